@@ -1,0 +1,100 @@
+import type { Check } from './check.js';
+import type { Document } from './documents.js';
+import { Failure } from './failure.js';
+import type { Block } from './markdown.js';
+import { bdd, Collector, type Suite, type Test } from './mocha.js';
+import type { ExampleOptions } from './options.js';
+import { Session } from './session.js';
+
+/** How long a block waits for markers in its callbacks. Mocha allows a test two seconds by default. */
+const CALLBACK_WAIT_MS = 1000;
+const POLL_MS = 5;
+
+/** Holds back the result of a block that an uncaught error has already failed, so that it is not reported twice. */
+const NEVER = new Promise(() => undefined);
+
+// Taken at load, because an example may install fake timers.
+const { setTimeout } = globalThis;
+
+async function waitForCallbacks(checks: Check[]): Promise<void> {
+  const isAwaited = ({ marker, reached }: Check): boolean => marker.inCallback && !reached;
+  for (let waited = 0; waited < CALLBACK_WAIT_MS && checks.some(isAwaited); waited += POLL_MS) {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  }
+}
+
+function statesIn(suite: Suite): Test['state'][] {
+  const states: Test['state'][] = [];
+  suite.eachTest((test) => states.push(test.state));
+  return states;
+}
+
+const titleOf = ({ title, line }: Block): string => (title ? `${title} (line ${line})` : `line ${line}`);
+
+/** Fills a mocha suite with blocks that share their variables: a Markdown file, or one `@example`. */
+export class ExampleSuite {
+  readonly #document: Document;
+  readonly #session: Session;
+  readonly #suites = new Map<Block, Suite>();
+  readonly #waiting: Block[];
+
+  constructor(document: Document, blocks: Block[]) {
+    this.#document = document;
+    this.#session = new Session(document);
+    this.#waiting = [...blocks];
+  }
+
+  addTo(suite: Suite, { globals = {} }: ExampleOptions): void {
+    suite.beforeAll('set up the examples', async () => {
+      if (this.#document.kind === 'source') await this.#session.defineExports();
+      this.#session.define(globals);
+    });
+    suite.afterAll('every marker was checked', () => this.#auditMarkers(suite));
+    for (const block of this.#waiting) this.#suites.set(block, this.#describe(block));
+  }
+
+  /** A suite for each block keeps them in order: mocha runs all of a suite's tests before its child suites. */
+  #describe(block: Block): Suite {
+    const { describe, it } = bdd();
+    const run = (collector: Collector): Promise<void> => this.#runUpTo(block, collector);
+    return describe(titleOf(block), function () {
+      const test: Test = it('runs', () => run(collector).finally(() => test.state && NEVER));
+      test.retries(0);
+      const collector: Collector = new Collector(this, test);
+      // A block that times out never gets to do this itself.
+      this.afterEach(collector.uninstall);
+    });
+  }
+
+  /** Blocks that --grep left out still run first, for their variables. */
+  async #runUpTo(block: Block, collector: Collector): Promise<void> {
+    const earlier = this.#waiting.splice(0, this.#waiting.indexOf(block) + 1).slice(0, -1);
+    collector.install();
+    try {
+      for (const skipped of earlier) await this.#session.run(skipped);
+      collector.discard();
+      await this.#session.run(block);
+    } finally {
+      collector.uninstall();
+    }
+    const checks = this.#session.checks.get(block)!;
+    if (!collector.suite) await waitForCallbacks(checks);
+    else if (collector.suite.total() === 0) {
+      const advice = 'Add an `it`, or mark the block with `ignore`.';
+      throw new Failure(`${this.#document.name}:${block.line}`, `its hooks and suites have no test to run. ${advice}`);
+    }
+    const dropped = checks.find(({ failure }) => failure)?.failure;
+    if (dropped) throw dropped;
+  }
+
+  #auditMarkers(suite: Suite): void {
+    // A failure or a filter explains unreached markers, and a skipped test those of its block.
+    if (statesIn(suite).some((state) => state === 'failed' || state === undefined)) return;
+    const [first, ...others] = [...this.#session.checks].flatMap(([block, checks]) => {
+      const hasSkipped = statesIn(this.#suites.get(block)!).includes('pending');
+      return checks.flatMap((check) => (hasSkipped ? check.failure : check.verdict) ?? []);
+    });
+    if (!first) return;
+    throw others.length === 0 ? first : new Error([first, ...others].map(({ message }) => message).join('\n'));
+  }
+}

@@ -1,0 +1,103 @@
+import type { AnyNode, Comment, Expression } from 'acorn';
+import { fullAncestor } from 'acorn-walk';
+import { LineError } from './failure.js';
+import { asExpression, lineOf, type Parsed } from './parse.js';
+
+/** A `// => value` or `// throws …` comment, with the code that it checks. */
+export interface Marker {
+  kind: '=>' | 'throws';
+  expected: string;
+  line: number;
+  /** The expression for `=>`, the statement for `throws`. */
+  subject: AnyNode;
+  /** Whether it is in a function that was handed to a call, and so may be reached after its block ends. */
+  inCallback: boolean;
+}
+
+type Target = Pick<Marker, 'subject' | 'inCallback'>;
+
+const MARKER = /^\s*(=>|throws(?=$|[\s:]):?)([^]*)$/i;
+const CHECKABLE = /^(?!Block|Empty)\w+Statement$|^(Variable|Class)Declaration$/;
+/** What may lie between a statement and its marker: the rest of the line, and no more. */
+const GAP = /^[ \t]*(\/\/.*)?\n?[ \t]*$/;
+
+export const isFunction = (node: AnyNode): boolean => node.type.includes('Function');
+
+const isCall = (node: AnyNode | undefined): boolean =>
+  node?.type === 'CallExpression' || node?.type === 'NewExpression';
+
+/** Maps the end of each statement, with and without its semicolon, to the innermost one that ends there. */
+function statementsByEnd({ code, program, tokens }: Parsed): Map<number, Target> {
+  const endBefore = new Map(tokens.map((token, index) => [token.end, tokens[index - 1]?.end ?? 0]));
+  const targets = new Map<number, Target>();
+  fullAncestor(program, (subject, _state, ancestors) => {
+    if (!CHECKABLE.test(subject.type)) return;
+    const parent = ancestors.at(-2)!;
+    if (parent.type.startsWith('For') && 'body' in parent && parent.body !== subject) return;
+    const inCallback = ancestors.some((node, depth) => isFunction(node) && isCall(ancestors[depth - 1]));
+    const ends = code[subject.end - 1] === ';' ? [subject.end, endBefore.get(subject.end)!] : [subject.end];
+    for (const end of ends) if (!targets.has(end)) targets.set(end, { subject, inCallback });
+  });
+  return targets;
+}
+
+/** The expression whose value a statement shows. For `console.log(x)` that is `x`. */
+function valueOf(statement: AnyNode, code: string): Expression | null | undefined {
+  if (statement.type === 'VariableDeclaration') return statement.declarations.at(-1)!.init;
+  if (statement.type === 'ReturnStatement') return statement.argument;
+  if (statement.type !== 'ExpressionStatement') return undefined;
+  const { expression } = statement;
+  if (expression.type !== 'CallExpression' || expression.arguments.length !== 1) return expression;
+  const argument = expression.arguments[0]!;
+  const isLog = code.slice(expression.callee.start, expression.callee.end) === 'console.log';
+  return isLog && argument.type !== 'SpreadElement' ? argument : expression;
+}
+
+/** Reads an expected value, taking comments from the front of `following` until it is complete. */
+function readValue(start: string, line: number, following: Comment[]): string {
+  let text = start;
+  for (let nextLine = line + 1; ; nextLine++) {
+    const expression = asExpression(text);
+    if (expression !== undefined) return expression;
+    const next = following.shift();
+    if (!next || lineOf(next) !== nextLine) {
+      throw new LineError(
+        line,
+        `"// => ${start}" is not one JavaScript expression. Quote text, and put a remark after a second "//".`,
+      );
+    }
+    text += `\n${next.value.replace(/^ /, '')}`;
+  }
+}
+
+export function findMarkers(parsed: Parsed): Marker[] {
+  const { code, tokens } = parsed;
+  const targets = statementsByEnd(parsed);
+  const comments = [...parsed.comments];
+  const markers: Marker[] = [];
+  for (let comment = comments.shift(); comment; comment = comments.shift()) {
+    const { start, value } = comment;
+    const [, word, rest = ''] = MARKER.exec(value) ?? [];
+    if (!word) continue;
+    const codeEnd = tokens.findLast(({ end }) => end <= start)?.end ?? 0;
+    const gap = code.slice(codeEnd, start);
+    const isSentence = word.startsWith('T') && (codeEnd === 0 || gap.includes('\n'));
+    if (isSentence) continue;
+
+    const line = lineOf(comment);
+    const kind = word === '=>' ? '=>' : 'throws';
+    const target = GAP.test(gap) ? targets.get(codeEnd) : undefined;
+    const subject = target && (kind === '=>' ? valueOf(target.subject, code) : target.subject);
+    if (!subject) {
+      const what = kind === '=>' ? 'an expression statement, a declaration or a return' : 'a statement';
+      throw new LineError(
+        line,
+        `"// ${kind}" is attached to nothing. Put one marker right after ${what}, or on the next line.`,
+      );
+    }
+    targets.delete(codeEnd);
+    const expected = kind === '=>' ? readValue(rest.trim(), line, comments) : rest.trim();
+    markers.push({ kind, expected, line, subject, inCallback: target.inCallback });
+  }
+  return markers;
+}
