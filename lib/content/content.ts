@@ -1,0 +1,277 @@
+import { inspect } from 'node:util';
+import { copyOf, toBytes } from './bytes.js';
+import { Cursor } from './cursor.js';
+import { rangesEqual } from './equality.js';
+import { checkMemory, getMemoryLimit } from './memory-limit.js';
+import { GENERATED, peek, Segment } from './rope.js';
+import { find, NEWLINE, skipLines } from './search.js';
+import { formatSize, parseSize, type Size } from './size.js';
+import { GeneratedSource, RandomSource, RepeatSource, ZEROS, type ByteGenerator, type Source } from './sources.js';
+import { checkSize, Store } from './store.js';
+
+export type { ByteGenerator, Cursor };
+
+/** Text (as UTF-8), bytes, or another `Content`. */
+export type ContentSource = string | Uint8Array | Content;
+
+const BRAND = Symbol.for('file-doubles.Content');
+const PREVIEW_LENGTH = 32;
+
+/**
+ * The bytes of a file, kept as segments, so that cost follows the number of segments and not the number of bytes.
+ * Offsets count bytes. Editing methods change the content and return it.
+ */
+export class Content {
+  private readonly store: Store;
+
+  /** An empty content. */
+  constructor();
+  /** @internal */
+  constructor(store: Store);
+  constructor(store = new Store()) {
+    if (!(store instanceof Store)) throw new TypeError('new Content() takes no argument. Use Content.from(data).');
+    this.store = store;
+  }
+
+  /** A copy of text, bytes or another content. `encoding` applies to text. */
+  static from(data: ContentSource, encoding?: BufferEncoding): Content {
+    if (typeof data === 'string') return Content.adopt(Buffer.from(data, encoding));
+    return Content.isContent(data) ? data.clone() : Content.adopt(copyOf(toBytes(data, 'content')));
+  }
+
+  /** `pattern` over and over, cut off at `size` bytes. */
+  static repeat(pattern: ContentSource, size: Size): Content {
+    const bytes = copyToBuffer(pattern, 'pattern');
+    if (bytes.length === 0 && parseSize(size) > 0) throw new RangeError('The pattern must have at least one byte.');
+    return Content.describe(new RepeatSource(bytes), size);
+  }
+
+  /** `size` zero bytes. */
+  static zeros(size: Size): Content {
+    return Content.describe(ZEROS, size);
+  }
+
+  /** Noise that depends only on the seed and the offset. It is not fit for cryptography. */
+  static random(size: Size, seed = 0): Content {
+    if (!Number.isFinite(seed)) throw new TypeError(`The seed must be a finite number. Received ${inspect(seed)}.`);
+    return Content.describe(new RandomSource(seed), size);
+  }
+
+  /** Bytes that `generator` makes each time they are read, in pieces of 1 MiB at most. */
+  static generate(size: Size, generator: ByteGenerator): Content {
+    if (typeof generator !== 'function') {
+      const received = inspect(generator, { depth: 0 });
+      throw new TypeError(`The generator must be a function (offset, length) => bytes. Received ${received}.`);
+    }
+    return Content.describe(new GeneratedSource(generator), size);
+  }
+
+  /** @internal Also true of a content made by another copy of the library. */
+  static isContent(value: unknown): value is Content {
+    return typeof value === 'object' && value !== null && BRAND in value;
+  }
+
+  /** @internal Takes `buffer` over without copying it. The caller must not use it again. */
+  static adopt(buffer: Buffer): Content {
+    return new Content(new Store(undefined, buffer));
+  }
+
+  private static describe(source: Source, size: Size): Content {
+    const length = parseSize(size);
+    return new Content(new Store(length > 0 ? new Segment(source, 0, length) : undefined));
+  }
+
+  /** The number of bytes. */
+  get size(): number {
+    return this.store.size;
+  }
+
+  /** @internal Whether any bytes are repeated, zeros, random or generated rather than stored. */
+  get isDescribed(): boolean {
+    return this.store.isDescribed;
+  }
+
+  /** @internal */
+  get [BRAND](): true {
+    return true;
+  }
+
+  /** Adds `data` at the end. */
+  append(data: ContentSource): this {
+    return this.insert(this.size, data);
+  }
+
+  /** Puts `data` before the byte at offset `at`, which must not lie past the end. */
+  insert(at: Size, data: ContentSource): this {
+    const position = parseSize(at, 'offset');
+    if (position > this.size) {
+      throw new RangeError(
+        `Cannot insert at ${position}: the content has ${this.size} bytes. To fill the gap with zeros, use overwrite.`,
+      );
+    }
+    if (Content.isContent(data)) this.store.replace(position, position, data.store.share());
+    else this.store.insert(position, toBytes(data, 'data'));
+    return this;
+  }
+
+  /** Writes `data` over the bytes from offset `at`. A gap after the end is filled with zeros. */
+  overwrite(at: Size, data: ContentSource): this {
+    this.writeAt(parseSize(at, 'offset'), data);
+    return this;
+  }
+
+  /** Removes the bytes from `start` up to `end`, or up to the content's end if that comes first. */
+  delete(start: Size, end: Size = Infinity): this {
+    const from = parseSize(start, 'start');
+    const to = end === Infinity ? end : parseSize(end, 'end');
+    if (to < from) throw new RangeError(`The end (${to}) must not come before the start (${from}). It is an offset.`);
+    if (from < this.size) this.store.replace(from, Math.min(to, this.size));
+    return this;
+  }
+
+  /** Removes the bytes from offset `at` through the `count`th `\n`, or to the end if there are fewer. */
+  deleteLines(at: Size, count = 1): this {
+    const start = parseSize(at, 'offset');
+    if (count !== Infinity && !(Number.isInteger(count) && count >= 0)) {
+      throw new RangeError(`The count must be a whole number of lines, 0 or more. Received ${inspect(count)}.`);
+    }
+    const rope = this.store.view();
+    if (!rope || count === 0 || start >= rope.size) return this;
+    return this.delete(start, count >= rope.size - start ? rope.size : skipLines(rope, start, count));
+  }
+
+  /** Cuts the content to `size` bytes, or extends it with zeros. */
+  truncate(size: Size): this {
+    this.store.truncate(parseSize(size));
+    return this;
+  }
+
+  /** An independent content with the same bytes. Nothing is copied. */
+  clone(): Content {
+    return new Content(new Store(this.store.share()));
+  }
+
+  /** A copy of the bytes from `start` up to `end`, within the memory limit. Negative offsets count from the end. */
+  slice(start: Size = 0, end: Size = Infinity): Buffer {
+    const from = this.clip(start, 'start');
+    const length = Math.max(0, this.clip(end, 'end') - from);
+    checkMemory(length);
+    const bytes = Buffer.allocUnsafe(length);
+    this.store.read(bytes, 0, length, from);
+    return bytes;
+  }
+
+  /** The offset of the first `needle` that starts at `from` or later, or -1. */
+  indexOf(needle: ContentSource, from: Size = 0): number {
+    return this.find(copyToBuffer(needle, 'needle'), this.clip(from, 'offset'));
+  }
+
+  /** Every offset from `from` on at which `needle` starts, overlapping matches included, found as they are asked for. */
+  indexesOf(needle: ContentSource, from: Size = 0): IterableIterator<number> {
+    return this.findAll(copyToBuffer(needle, 'needle'), this.clip(from, 'offset'));
+  }
+
+  /** The lines from offset `from` on, each with its `\n` if it has one, read as they are asked for. */
+  lines(from: Size = 0): IterableIterator<Buffer> {
+    return readLines(this.cursor().seek(this.clip(from, 'offset')));
+  }
+
+  /** A new cursor at offset 0. */
+  cursor(): Cursor {
+    return new Cursor(this);
+  }
+
+  /** Whether `other` has the same bytes. Shared, repeating and equally seeded segments are compared without a scan. */
+  equals(other: ContentSource): boolean {
+    const mine = this.store.view();
+    const theirs = (Content.isContent(other) ? other : Content.from(other)).store.view();
+    if (!mine || !theirs) return mine === theirs;
+    return mine.size === theirs.size && rangesEqual(mine, 0, theirs, 0, mine.size);
+  }
+
+  /** All the bytes as text, within the memory limit. */
+  toString(encoding?: BufferEncoding): string {
+    checkMemory(this.size);
+    const rope = this.store.view();
+    return rope ? peek(rope, 0, rope.size).toString(encoding) : '';
+  }
+
+  /** The size and the first few bytes, for logs and snapshots. It never calls a generator. */
+  toJSON(): string {
+    const rope = this.store.view();
+    if (!rope) return '<Content 0 B>';
+    if (rope.traits & GENERATED) return `<Content ${formatSize(rope.size)} generated>`;
+    const preview = inspect(peek(rope, 0, Math.min(rope.size, PREVIEW_LENGTH)).toString(), { breakLength: Infinity });
+    return `<Content ${formatSize(rope.size)} ${preview}${rope.size > PREVIEW_LENGTH ? '…' : ''}>`;
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return this.toJSON();
+  }
+
+  /** @internal Copies up to `length` bytes into `target` and tells how many there were. */
+  readInto(target: Uint8Array, targetOffset: number, length: number, position: number): number {
+    return this.store.read(target, targetOffset, length, position);
+  }
+
+  /** @internal As `overwrite`, without argument checks. */
+  writeFrom(source: Uint8Array, position: number): void {
+    this.store.write(source, position);
+  }
+
+  /** @internal As `writeFrom`, for text that encodes to `byteLength` bytes. */
+  writeText(text: string, byteLength: number, encoding: BufferEncoding, position: number): void {
+    this.store.writeText(text, byteLength, encoding, position);
+  }
+
+  /** @internal As `overwrite`, and tells how many bytes were written. */
+  writeAt(position: number, data: ContentSource): number {
+    if (!Content.isContent(data)) {
+      const bytes = toBytes(data, 'data');
+      this.store.write(bytes, position);
+      return bytes.length;
+    }
+    const rope = data.store.share();
+    if (!rope) return 0;
+    checkSize(position + rope.size);
+    if (position > this.size) this.store.truncate(position);
+    this.store.replace(position, Math.min(position + rope.size, this.size), rope);
+    return rope.size;
+  }
+
+  /** @internal The bytes from `start` through the next `\n`. */
+  lineAt(start: number): Buffer {
+    const rope = this.store.view();
+    if (!rope) return Buffer.alloc(0);
+    // A generator could be scanned for ever, so give up as soon as the line is known to be too long.
+    const end = rope.traits & GENERATED ? Math.min(rope.size, start + getMemoryLimit() + 1) : rope.size;
+    const newline = find(rope, NEWLINE, start, end);
+    return this.slice(start, newline < 0 ? end : newline + 1);
+  }
+
+  private find(needle: Buffer, from: number): number {
+    if (needle.length === 0) return from <= this.size ? from : -1;
+    const rope = this.store.view();
+    return rope ? find(rope, needle, from, rope.size) : -1;
+  }
+
+  private *findAll(needle: Buffer, from: number): IterableIterator<number> {
+    for (let at = this.find(needle, from); at >= 0; at = this.find(needle, at + 1)) yield at;
+  }
+
+  /** Reads an offset as `Buffer` does: a negative one counts from the end, and none lies outside the content. */
+  private clip(offset: Size, name: string): number {
+    if (typeof offset === 'number' && Number.isInteger(offset) && offset < 0) return Math.max(0, this.size + offset);
+    return offset === Infinity ? this.size : Math.min(this.size, parseSize(offset, name));
+  }
+}
+
+function copyToBuffer(data: ContentSource, name: string): Buffer {
+  if (typeof data === 'string') return Buffer.from(data);
+  return Content.isContent(data) ? data.slice() : copyOf(toBytes(data, name));
+}
+
+function* readLines(cursor: Cursor): IterableIterator<Buffer> {
+  for (let line = cursor.readLine(); line.length > 0; line = cursor.readLine()) yield line;
+}

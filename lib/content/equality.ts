@@ -1,0 +1,44 @@
+import { CHUNK } from './bytes.js';
+import { isSegment, peek, type Branch, type Rope, type Segment } from './rope.js';
+import { periodOf } from './search.js';
+import type { Source } from './sources.js';
+
+/** Whether the `length` bytes of `a` from `aStart` are those of `b` from `bStart`. What both share is not read. */
+export function rangesEqual(a: Rope, aStart: number, b: Rope, bStart: number, length: number): boolean {
+  if (a === b && aStart === bStart) return true;
+  if (isSegment(a) && isSegment(b)) return segmentsEqual(a, aStart, b, bStart, length);
+  // Always opening the larger branch makes the two sides arrive at a shared subtree together.
+  if (isSegment(a) || (!isSegment(b) && b.size > a.size)) return branchEquals(b as Branch, bStart, a, aStart, length);
+  return branchEquals(a, aStart, b, bStart, length);
+}
+
+function branchEquals(
+  { left, right }: Branch,
+  start: number,
+  other: Rope,
+  otherStart: number,
+  length: number,
+): boolean {
+  const inLeft = Math.max(0, Math.min(length, left.size - start));
+  if (inLeft > 0 && !rangesEqual(left, start, other, otherStart, inLeft)) return false;
+  if (inLeft === length) return true;
+  return rangesEqual(right, start + inLeft - left.size, other, otherStart + inLeft, length - inLeft);
+}
+
+function segmentsEqual(a: Segment, aStart: number, b: Segment, bStart: number, length: number): boolean {
+  if (a.offset + aStart === b.offset + bStart && sameSource(a.source, b.source)) return true;
+
+  // Two repeats that agree for the sum of their periods agree for ever (the theorem of Fine and Wilf).
+  const decisive = Math.min(length, periodOf(a) + periodOf(b));
+  for (let start = 0; start < decisive; start += CHUNK) {
+    const end = Math.min(decisive, start + CHUNK);
+    if (!peek(a, aStart + start, aStart + end).equals(peek(b, bStart + start, bStart + end))) return false;
+  }
+  return true;
+}
+
+function sameSource(a: Source, b: Source): boolean {
+  if (a.kind === 'random' && b.kind === 'random') return a.seed === b.seed;
+  if (a.kind === 'generated' && b.kind === 'generated') return a.generate === b.generate;
+  return a === b;
+}
