@@ -1,0 +1,87 @@
+import { constants } from 'node:os';
+import { getSystemErrorMap } from 'node:util';
+
+/** A failed system call, shaped like the errors of `node:fs`. */
+export interface SystemCallError extends Error {
+  errno: number;
+  code: string;
+  syscall: string;
+  path?: string;
+  dest?: string;
+}
+
+/** How a system call is named in its errors. */
+export interface Request {
+  readonly syscall: string;
+  readonly path?: string | undefined;
+  readonly dest?: string | undefined;
+}
+
+/** A bare error code on its way up to `Volume.perform`, which knows the call it belongs to. */
+export class Refusal {
+  constructor(
+    readonly code: string,
+    /** An injected code is reported as it is, whatever system's rules apply. */
+    readonly injected = false,
+  ) {}
+}
+
+/** Fails the system call in progress. */
+export function refuse(code: string, injected?: boolean): never {
+  // eslint-disable-next-line @typescript-eslint/only-throw-error -- no stack is needed until the real error is made
+  throw new Refusal(code, injected);
+}
+
+const DESCRIPTIONS_LIBUV_LACKS: Record<string, string> = { EDQUOT: 'disk quota exceeded', ESTALE: 'stale file handle' };
+
+let known: Map<string, { errno: number; description: string }> | undefined;
+
+/** Every error code of this system, with its number and libuv's wording. */
+export function errorCodes(): ReadonlyMap<string, { errno: number; description: string }> {
+  if (known) return known;
+  known = new Map();
+  for (const [code, number] of Object.entries(constants.errno)) {
+    known.set(code, { errno: -number, description: DESCRIPTIONS_LIBUV_LACKS[code] ?? 'unknown error' });
+  }
+  for (const [errno, [code, description]] of getSystemErrorMap()) known.set(code, { errno, description });
+  return known;
+}
+
+/** Builds the error that Node gives when `request` fails with `code`. */
+export function systemCallError(code: string, request: Request): SystemCallError {
+  const { errno, description } = errorCodes().get(code) ?? errorCodes().get('UNKNOWN')!;
+  const { syscall } = request;
+  const path = request.path?.toWellFormed();
+  const dest = request.dest?.toWellFormed();
+  const paths = (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
+  const error = new Error(`${code}: ${description}, ${syscall}${paths}`) as SystemCallError;
+  Object.assign(error, { errno, code, syscall });
+  if (path !== undefined) error.path = path;
+  if (dest !== undefined) error.dest = dest;
+  return error;
+}
+
+/** The `code` of anything thrown, if it has one. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+/** Whether something thrown is the failure of a system call, rather than a complaint about arguments. */
+export function isSystemCallError(error: unknown): error is SystemCallError {
+  return codeOf(error)?.startsWith('ERR_') === false && 'syscall' in (error as object);
+}
+
+/** Runs `work`, and reports a failed system call inside it as the failure of `request`. */
+export function reportAs<T>(request: Request, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw isSystemCallError(error) ? systemCallError(error.code, request) : error;
+  }
+}
+
+/** The error for a call that can neither be served from memory nor be allowed to reach the disk. */
+export function cannotServe(what: string, cure: string): Error {
+  return Object.assign(new Error(`file-doubles cannot serve ${what}. ${cure}`), { code: 'ERR_FILE_DOUBLES_UNSERVED' });
+}

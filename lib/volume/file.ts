@@ -1,0 +1,104 @@
+import { Content } from '../content/content.js';
+import { affordableLength, holeBlocks, holeBytes, NO_HOLES, withHole, withoutRange } from './holes.js';
+import { BaseInode, BLOCK_SIZE, type Ownership, TYPE } from './inode.js';
+import type { Mount } from './mount.js';
+
+/** What can be written to a file. Content is shared, never copied byte by byte. */
+export type Payload = Uint8Array | Content;
+
+/** How many bytes a payload has. */
+export function lengthOf(payload: Payload): number {
+  return ArrayBuffer.isView(payload) ? payload.length : payload.size;
+}
+
+/** A part of a payload, sharing its bytes. */
+export function partOf<T extends Payload>(payload: T, start: number, end: number): T {
+  if (start === 0 && end === lengthOf(payload)) return payload;
+  return (
+    ArrayBuffer.isView(payload) ? payload.subarray(start, end) : payload.clone().truncate(end).delete(0, start)
+  ) as T;
+}
+
+/** A regular file: its bytes, and the space they take on its mount. */
+export class File extends BaseInode {
+  readonly kind = 'file';
+  holes = NO_HOLES;
+  /** The bytes counted against the mount. */
+  charged = 0;
+  /** How many descriptors are open on it. */
+  opens = 0;
+  /** The real file that it mirrors, until it is changed. */
+  origin: string | undefined = undefined;
+
+  constructor(
+    mount: Mount,
+    ownership: Ownership,
+    public content = new Content(),
+  ) {
+    super(mount, ownership);
+  }
+
+  get typeBits(): number {
+    return TYPE.file;
+  }
+
+  get size(): number {
+    return this.content.size;
+  }
+
+  override get blocks(): number {
+    return super.blocks - holeBlocks(this.holes, this.size, BLOCK_SIZE) * (BLOCK_SIZE / 512);
+  }
+
+  /** How many bytes can be written at `position` before the mount is full. */
+  roomAt(position: number): number {
+    const { free } = this.mount;
+    if (position >= this.size) return free;
+    return affordableLength(withHole(this.holes, this.size, Infinity), position, free);
+  }
+
+  write(payload: Payload, position: number): void {
+    const { size } = this;
+    const end = position + lengthOf(payload);
+    if (ArrayBuffer.isView(payload)) this.content.writeFrom(payload, position);
+    else this.content.overwrite(position, payload);
+    let added = Math.max(0, end - Math.max(size, position));
+    if (position > size) this.holes = withHole(this.holes, size, position);
+    else if (this.holes.length > 0) {
+      added += holeBytes(this.holes, position, end);
+      this.holes = withoutRange(this.holes, position, end);
+    }
+    this.edited(added);
+  }
+
+  /** Cuts the file short, or extends it with a hole. */
+  resize(size: number): void {
+    const before = this.size;
+    const dropped = Math.max(0, before - size - holeBytes(this.holes, size, before));
+    this.content.truncate(size);
+    this.holes = size > before ? withHole(this.holes, before, size) : withoutRange(this.holes, size, before);
+    this.edited(-Math.min(dropped, this.charged));
+  }
+
+  /** Counts `bytes` more, or fewer, against the mount. */
+  charge(bytes: number): void {
+    this.charged += bytes;
+    this.mount.used += bytes;
+  }
+
+  override unlinked(): void {
+    super.unlinked();
+    this.freeIfUnused();
+  }
+
+  /** Gives the space back once no entry names the file and no descriptor holds it. */
+  freeIfUnused(): void {
+    if (this.links === 0 && this.opens === 0) this.charge(-this.charged);
+  }
+
+  private edited(addedBytes: number): void {
+    this.charge(addedBytes);
+    this.origin = undefined;
+    this.modified();
+  }
+}

@@ -1,0 +1,95 @@
+import type { Inode } from './inode.js';
+import type { Mount } from './mount.js';
+import { splitPath } from './names.js';
+import type { OsRules } from './os-rules.js';
+import type { Probe } from './probe.js';
+
+/** A path that memory owns, with whatever is there now. It stays owned while nothing is. */
+export class Claim {
+  /** The claims on other paths that files were renamed or linked to from here. They end with this one. */
+  offshoots: Claim[] | undefined = undefined;
+
+  constructor(
+    readonly path: string,
+    /** Where new inodes at the path live. Without a mount, the claim hands its path back to the disk. */
+    public mount: Mount | undefined,
+    public node?: Inode,
+    readonly probe?: Probe,
+  ) {}
+}
+
+const NO_CLAIMS: readonly Claim[] = [];
+
+/** A name on the way to one or more of a layer's claims. */
+export class Mark {
+  children: Map<string, Mark> | undefined = undefined;
+  /** The claims on this very path. The last one counts. */
+  claims = NO_CLAIMS;
+  /** The directory that stands here because nothing else does and the claims beneath need one. */
+  implied: Claim | undefined = undefined;
+  /** Set once the code removes what was here, so that no directory is implied in its place. */
+  wasRemoved = false;
+
+  constructor(readonly layer: Layer) {}
+}
+
+/** A set of claims, as a tree of names. A volume is a stack of layers over the disk. */
+export class Layer {
+  readonly root = new Mark(this);
+  /** Set once work that may outlast a change to the layer depends on it. */
+  isLent = false;
+  /** Sees every operation that memory serves while the layer is in use. */
+  probe: Probe | undefined = undefined;
+
+  constructor(
+    /** Whatever the layer belongs to. */
+    readonly holder: object,
+    /** The rules of the whole file system that the layer stands for, if it does. */
+    readonly rules?: OsRules,
+  ) {}
+
+  add(claim: Claim): void {
+    let mark = this.root;
+    for (const name of splitPath(claim.path)) {
+      mark.children ??= new Map();
+      let child = mark.children.get(name);
+      if (!child) mark.children.set(name, (child = new Mark(this)));
+      mark = child;
+    }
+    mark.claims = mark.claims.concat(claim);
+  }
+
+  /** Ends a claim and its offshoots, and drops the marks that then lead nowhere. */
+  remove(claim: Claim): void {
+    const ending = [claim];
+    for (const each of ending) {
+      ending.push(...(each.offshoots ?? []));
+      const names = splitPath(each.path);
+      const marks = [this.root];
+      for (const name of names) marks.push(marks.at(-1)?.children?.get(name) ?? new Mark(this));
+      let mark = marks.pop()!;
+      mark.claims = mark.claims.filter((other) => other !== each);
+      for (let parent = marks.pop(); parent && mark.claims.length === 0 && !mark.children; parent = marks.pop()) {
+        parent.children?.delete(names.pop()!);
+        if (parent.children?.size === 0) parent.children = undefined;
+        mark = parent;
+      }
+    }
+  }
+
+  /** A layer with the same claims, which can be changed without disturbing work that uses this one. */
+  copy(): Layer {
+    const copy = new Layer(this.holder, this.rules);
+    copy.probe = this.probe;
+    const waiting: [Mark, Mark][] = [[this.root, copy.root]];
+    for (const [mark, twin] of waiting) {
+      Object.assign(twin, { claims: mark.claims, implied: mark.implied, wasRemoved: mark.wasRemoved });
+      for (const [name, child] of mark.children ?? []) {
+        const childTwin = new Mark(copy);
+        (twin.children ??= new Map()).set(name, childTwin);
+        waiting.push([child, childTwin]);
+      }
+    }
+    return copy;
+  }
+}

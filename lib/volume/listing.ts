@@ -1,0 +1,57 @@
+import { refuse, type Request } from './errors.js';
+import { type Inode, TYPE } from './inode.js';
+import { sortNames } from './names.js';
+import { READ } from './permissions.js';
+import type { Place } from './place.js';
+import { attemptOn, existingNode, reachedPlace, type Volume } from './volume.js';
+
+/** The entries of a directory: their names in order, and the type bits of each on request. */
+export interface Listing {
+  readonly place: Place;
+  readonly names: readonly string[];
+  typeOf(name: string): number;
+}
+
+/** The names in a directory, in memory or on the disk, with the claims in it added or taken away. */
+export function namesAt(volume: Volume, place: Place): readonly string[] {
+  const { node } = place;
+  const own = node?.kind === 'directory' ? node.names() : sortNames(volume.host.disk.names(place.path));
+  if (!place.holdsClaims) return own;
+  const keyOf = (name: string): string => (node?.kind === 'directory' ? node.keyOf(name) : name);
+  const names = new Map(own.map((name) => [keyOf(name), name]));
+  for (const name of place.marks!.flatMap((mark) => [...(mark.children?.keys() ?? [])])) {
+    if (volume.resolver.kindAt(volume.resolver.child(place, name))) names.set(keyOf(name), name);
+    else names.delete(keyOf(name));
+  }
+  return sortNames([...names.values()]);
+}
+
+/** Lists a directory in memory, or a real one together with the doubles in it. */
+export function readDirectory(volume: Volume, request: Request & { path: string }): Listing {
+  const lookup = volume.resolve(request.path, 'always');
+  return volume.perform(attemptOn('readdir', lookup, request), () => {
+    const place = reachedPlace(lookup);
+    const directory = place.isOnDisk ? undefined : existingNode(lookup);
+    if (directory) {
+      if (directory.kind !== 'directory') refuse('ENOTDIR');
+      if (!volume.allows(place, directory, READ)) refuse('EACCES');
+      directory.accessed();
+    }
+    let names = namesAt(volume, place);
+    if (!place.parent) names = names.filter((name) => !volume.rules.isDrive(name));
+    if (volume.shuffle) names = volume.shuffle(names, place.path);
+    const typeOf =
+      directory && !place.holdsClaims
+        ? (name: string) => typeOfNode(directory.get(name))
+        : (name: string) => typeAt(volume, volume.resolver.child(place, name));
+    return { place, names, typeOf };
+  });
+}
+
+function typeOfNode(node: Inode | undefined): number {
+  return node?.typeBits ?? 0;
+}
+
+function typeAt(volume: Volume, place: Place): number {
+  return place.isOnDisk ? (volume.host.disk.entry(place.path)?.mode ?? 0) & TYPE.mask : typeOfNode(place.node);
+}

@@ -1,0 +1,182 @@
+import { vacantPlace } from './entries.js';
+import { cannotServe, refuse, type Request } from './errors.js';
+import { announce } from './events.js';
+import { type Inode, TYPE } from './inode.js';
+import { namesAt } from './listing.js';
+import { Mirror } from './mirror.js';
+import { Mount } from './mount.js';
+import { joinPath } from './names.js';
+import { WRITE } from './permissions.js';
+import type { Place } from './place.js';
+import {
+  addEntry,
+  annex,
+  forgetName,
+  isMountPoint,
+  markRemoved,
+  requireCreatable,
+  requireRemovable,
+  requireWritableParent,
+  swapNode,
+} from './placement.js';
+import type { Operation } from './probe.js';
+import { forgetLookups, type Lookup } from './resolver.js';
+import { remount } from './tree.js';
+import { type Attempt, attemptOn, existingNode, reachedPlace, type Volume } from './volume.js';
+
+// The calls with two paths. Either may be on the disk: what comes from there is read into memory,
+// and what goes there from memory takes the path into memory instead.
+
+function attemptBetween(operation: Operation, from: Lookup, to: Lookup, request: Request): Attempt {
+  const probes = [...new Set([from, to].flatMap(({ place }) => (place.isOnDisk ? [] : place.probes)))];
+  return { ...attemptOn(operation, from.place.isOnDisk ? to : from, request), probes };
+}
+
+function separateMount(node: Inode | undefined): Mount | undefined {
+  return node?.mount.isSeparate ? node.mount : undefined;
+}
+
+export function link(volume: Volume, existing: string, path: string): void {
+  const from = volume.resolve(existing, 'if-slash');
+  const to = volume.resolve(path, 'never');
+  volume.perform(attemptBetween('link', from, to, { syscall: 'link', path: existing, dest: path }), () => {
+    const source = reachedPlace(from);
+    const kind = source.isOnDisk ? (volume.resolver.kindAt(source) ?? refuse('ENOENT')) : existingNode(from).kind;
+    const target = vacantPlace(volume, to);
+    if (separateMount(source.node) !== separateMount(target.parent?.node)) refuse('EXDEV');
+    if (kind === 'directory') refuse('EPERM');
+    const node = source.node ?? importTree(volume, source, target);
+    node.changed();
+    addEntry(target.isOnDisk ? annex(volume, target, source) : target, node);
+    announce('relinked', source, node);
+  });
+}
+
+export function rename(volume: Volume, oldPath: string, newPath: string): void {
+  const from = volume.resolve(oldPath, 'never');
+  const to = volume.resolve(newPath, 'never');
+  volume.perform(attemptBetween('rename', from, to, { syscall: 'rename', path: oldPath, dest: newPath }), () => {
+    const { place: source } = from;
+    const { place: target } = to;
+    requireMovable(volume, from, to);
+    // Where case is ignored, the new name may be the old one spelled another way.
+    const newName = volume.rules.toCanonical(newPath).replace(/\/+$/, '').split('/').at(-1)!;
+    if (source.path === target.path && source.directory && newName !== source.name) {
+      swapNode(source, source.node, newName);
+      forgetLookups();
+    }
+    if (source.path === target.path || (source.node && source.node === target.node)) return;
+    requireReplaceable(volume, source, target);
+    move(volume, source, target);
+  });
+  to.place.probe?.onWrite?.();
+}
+
+/** The checks that Linux makes before it looks at who is asking, in its order. */
+function requireMovable(volume: Volume, from: Lookup, to: Lookup): void {
+  const lookups = [from, to];
+  for (const { failure } of lookups) if (failure !== undefined) refuse(failure);
+  if (separateMount(from.place.parent?.node) !== separateMount(to.place.parent?.node)) refuse('EXDEV');
+  if (lookups.some(({ ending }) => ending !== 'name' && ending !== 'slash')) refuse('EBUSY');
+  requireWritableParent(from.place);
+  const kind = volume.resolver.kindAt(reachedPlace(from)) ?? refuse('ENOENT');
+  reachedPlace(to);
+  if (kind !== 'directory' && lookups.some(({ ending }) => ending === 'slash')) refuse('ENOTDIR');
+  if (from.place.contains(to.place.parent!)) refuse('EINVAL');
+  if (to.place.contains(from.place.parent!)) refuse('ENOTEMPTY');
+}
+
+function requireReplaceable(volume: Volume, source: Place, target: Place): void {
+  const isDirectory = volume.resolver.kindAt(source) === 'directory';
+  const replaced = volume.resolver.kindAt(target);
+  requireRemovable(volume, source, source.node);
+  if (replaced) requireRemovable(volume, target, target.node);
+  else requireCreatable(volume, target);
+  if (replaced && isDirectory !== (replaced === 'directory')) refuse(isDirectory ? 'ENOTDIR' : 'EISDIR');
+  // A directory that changes parents has its `..` rewritten.
+  const changesParent = isDirectory && source.parent!.path !== target.parent!.path;
+  if (changesParent && source.node && !volume.allows(source, source.node, WRITE)) refuse('EACCES');
+  if (isMountPoint(source) || isMountPoint(target)) refuse('EBUSY');
+  if (replaced === 'directory' && namesAt(volume, target).length > 0) refuse('ENOTEMPTY');
+}
+
+function move(volume: Volume, source: Place, target: Place): void {
+  const passengers = claimedPlacesIn(volume, source);
+  if (source.isOnDisk) refuseToCarryHiddenFiles(volume, source, passengers);
+  if (source.isOnDisk && target.isOnDisk) moveOnDisk(volume, source, target);
+  else moveInMemory(volume, source, target);
+  for (const passenger of passengers) {
+    if (!passenger.node) continue;
+    const { place } = volume.resolve(joinPath(target.path, passenger.path.slice(source.path.length + 1)), 'never');
+    moveInMemory(volume, passenger, place);
+  }
+}
+
+function moveOnDisk(volume: Volume, source: Place, target: Place): void {
+  volume.host.disk.rename(source.path, target.path);
+  markRemoved(source);
+  volume.resolver.forgetDisk();
+}
+
+function moveInMemory(volume: Volume, source: Place, target: Place): void {
+  const node = source.node ?? importTree(volume, source, target);
+  if (source.isOnDisk) {
+    removeRealTree(volume, source);
+    node.links++;
+  } else swapNode(source, undefined);
+  const destination = target.isOnDisk ? annex(volume, target, source) : target;
+  const replaced = swapNode(destination, node);
+  remount(node, destination.mount!);
+  node.changed();
+  announce('vanished', source, node);
+  announce('appeared', destination, node);
+  if (replaced) forgetName(destination, replaced);
+  announce('moved', destination, node);
+}
+
+/** The places beneath a directory that are claimed on their own, and so do not move with it unasked. */
+function claimedPlacesIn(volume: Volume, directory: Place): Place[] {
+  const found: Place[] = [];
+  const waiting = [directory];
+  for (const parent of waiting) {
+    if (!parent.holdsClaims || volume.resolver.kindAt(parent) !== 'directory') continue;
+    for (const name of new Set(parent.marks!.flatMap((mark) => [...(mark.children?.keys() ?? [])]))) {
+      const place = volume.resolver.child(parent, name);
+      if (place.claim) found.push(place);
+      waiting.push(place);
+    }
+  }
+  return found;
+}
+
+function refuseToCarryHiddenFiles(volume: Volume, source: Place, passengers: readonly Place[]): void {
+  const hidden = passengers.find((place) => volume.host.disk.entry(place.path));
+  if (!hidden) return;
+  throw cannotServe(
+    `renaming ${source.path}: the real ${hidden.path}, which a double hides, would move with it`,
+    'Double the whole directory, for instance with DirectoryDouble.over().',
+  );
+}
+
+/** Reads a real entry and all beneath it into memory, as an inode that no entry names yet. */
+function importTree(volume: Volume, source: Place, target: Place): Inode {
+  const node = new Mirror(volume.host.disk).copy(source.path, target.mount!) ?? refuse('ENOENT');
+  node.links = 0;
+  if (!target.isFull && node.mount.used <= node.mount.capacity) return node;
+  remount(node, new Mount());
+  return refuse('ENOSPC');
+}
+
+function removeRealTree(volume: Volume, source: Place): void {
+  const { disk } = volume.host;
+  const paths = [{ path: source.path, isDirectory: source.sighting?.kind === 'directory' }];
+  for (const { path, isDirectory } of paths) {
+    for (const name of isDirectory ? disk.names(path) : []) {
+      const child = joinPath(path, name);
+      paths.push({ path: child, isDirectory: (disk.entry(child)!.mode & TYPE.mask) === TYPE.directory });
+    }
+  }
+  for (const { path, isDirectory } of paths.reverse()) disk[isDirectory ? 'rmdir' : 'unlink'](path);
+  markRemoved(source);
+  volume.resolver.forgetDisk();
+}

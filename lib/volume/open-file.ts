@@ -1,0 +1,147 @@
+import { Content } from '../content/content.js';
+import type { Subject } from './attributes.js';
+import { refuse } from './errors.js';
+import { announce } from './events.js';
+import { type File, lengthOf, partOf, type Payload } from './file.js';
+import type { Inode } from './inode.js';
+import { dropPrivileges, isRoot, SET_GID, SET_UID } from './permissions.js';
+import type { Place } from './place.js';
+import type { Operation } from './probe.js';
+import type { Volume } from './volume.js';
+
+/** The flags that a file is opened with. */
+export interface OpenMode {
+  readonly reads: boolean;
+  readonly writes: boolean;
+  readonly appends: boolean;
+  readonly creates: boolean;
+  readonly isExclusive: boolean;
+  readonly truncates: boolean;
+  readonly needsDirectory: boolean;
+  readonly refusesLink: boolean;
+  readonly keepsAccessTime: boolean;
+}
+
+/** An open file description. A `position` that is left out means the file's own, which then moves. */
+export class OpenFile implements Subject {
+  position = 0;
+
+  constructor(
+    readonly volume: Volume,
+    readonly place: Place,
+    readonly node: Inode,
+    private readonly how: OpenMode,
+    /** Whether opening created or emptied the file, and `onWrite` is yet to hear of it. */
+    private hasUntoldChange: boolean,
+  ) {
+    if (node.kind === 'file') node.opens++;
+  }
+
+  /** How many bytes lie after the file's position. */
+  get remaining(): number {
+    return this.node.kind === 'file' ? Math.max(0, this.node.size - this.position) : 0;
+  }
+
+  /** Performs an operation on the descriptor. */
+  perform<T>(operation: Operation, syscall: string, body: (length: number) => T, length?: number): T {
+    return this.volume.perform({ operation, place: this.place, syscall, length }, body);
+  }
+
+  read(target: Uint8Array, offset: number, length: number, position?: number): number {
+    return this.reading(length, position, (content, at, count) => content.readInto(target, offset, count, at));
+  }
+
+  /** Reads up to `length` bytes as content, which costs the same however many they are. */
+  readContent(length: number): Content {
+    let part = new Content();
+    this.reading(length, undefined, (content, at, count) => (part = partOf(content.clone(), at, at + count)).size);
+    return part;
+  }
+
+  /** Writes as much as there is room and allowance for, and returns how much that was. */
+  write(payload: Payload, position?: number): number {
+    const body = (allowed: number): number => {
+      if (!this.how.writes) refuse('EBADF');
+      const { node, place } = this;
+      if (node.kind !== 'file' || allowed === 0) return allowed;
+      const at = this.how.appends ? node.size : (position ?? this.position);
+      if (at >= Number.MAX_SAFE_INTEGER) refuse('EFBIG');
+      const count = place.isFull ? 0 : Math.min(allowed, node.roomAt(at), Number.MAX_SAFE_INTEGER - at);
+      if (count === 0) refuse('ENOSPC');
+      this.losePrivileges();
+      node.write(partOf(payload, 0, count), at);
+      if (position === undefined) this.position = at + count;
+      announce('modified', place, node);
+      return count;
+    };
+    const written = this.perform('write', 'write', body, lengthOf(payload));
+    if (written > 0) this.tellOfChange();
+    return written;
+  }
+
+  /** Writes all of a payload, however many calls that takes. */
+  writeAll(payload: Payload): void {
+    const length = lengthOf(payload);
+    for (let done = 0; done < length;) done += this.write(partOf(payload, done, length));
+  }
+
+  truncate(size: number): void {
+    this.perform('truncate', 'ftruncate', () => {
+      if (!this.how.writes || this.node.kind !== 'file') refuse('EINVAL');
+      this.losePrivileges();
+      this.node.resize(size);
+      announce('modified', this.place, this.node);
+    });
+    this.tellOfChange();
+  }
+
+  sync(syscall: string): void {
+    this.perform('sync', syscall, () => {
+      if (this.node.kind === 'special') refuse('EINVAL');
+    });
+  }
+
+  /** As on Linux, the file is closed even if closing fails. */
+  close(): void {
+    this.release();
+    this.perform('close', 'close', () => undefined);
+    if (this.hasUntoldChange) this.tellOfChange();
+  }
+
+  /** A change by anyone but root takes set-user-ID and set-group-ID away. */
+  losePrivileges(): void {
+    if (!(this.node.mode & (SET_UID | SET_GID))) return;
+    const { user } = this.volume;
+    if (!isRoot(user)) dropPrivileges(this.node, user);
+  }
+
+  private release(): void {
+    if (this.node.kind !== 'file') return;
+    this.node.opens--;
+    this.node.freeIfUnused();
+  }
+
+  private tellOfChange(): void {
+    this.hasUntoldChange = false;
+    this.place.probe?.onWrite?.();
+  }
+
+  private reading(
+    length: number,
+    position: number | undefined,
+    take: (content: File['content'], at: number, count: number) => number,
+  ): number {
+    const body = (allowed: number): number => {
+      const { node, how } = this;
+      if (!how.reads) refuse('EBADF');
+      if (node.kind === 'directory') refuse('EISDIR');
+      if (node.kind !== 'file') return 0;
+      const at = position ?? this.position;
+      const count = at < node.size ? take(node.content, at, Math.min(allowed, node.size - at)) : 0;
+      if (position === undefined) this.position += count;
+      if (!how.keepsAccessTime) node.accessed();
+      return count;
+    };
+    return this.perform('read', 'read', body, length);
+  }
+}

@@ -1,0 +1,262 @@
+import { Directory } from './directory.js';
+import type { Host } from './host.js';
+import { type Inode, TYPE } from './inode.js';
+import { Claim, type Layer, type Mark } from './layer.js';
+import { Mount } from './mount.js';
+import { exceeds, joinPath, splitPath } from './names.js';
+import type { OsRules } from './os-rules.js';
+import { EXECUTE, permits, permitsAnyone, type User } from './permissions.js';
+import { Place, type Sighting } from './place.js';
+import type { Probe } from './probe.js';
+
+/** What to do about a link at the end of a path. `if-slash` follows it only when the path ends in a slash. */
+export type Follow = 'always' | 'if-slash' | 'never';
+
+/** Where a path leads. */
+export interface Lookup {
+  /** The end of the path or, after a failure, the last place reached. */
+  readonly place: Place;
+  /** The error code, if a directory on the way could not be entered. */
+  readonly failure: string | undefined;
+  /** The names that were left when it failed, as a relative path. */
+  readonly rest: string;
+  /** How the path ends: in a name, a name and a slash, or `.`, `..` or the root, which name no entry. */
+  readonly ending: 'name' | 'slash' | '.' | '..' | 'root';
+  /** Whether it went a way that the disk does not know, so that the disk must be given another spelling. */
+  readonly isDetour: boolean;
+  /** Whether anyone would have got this far, whoever the user is. */
+  readonly isPublic: boolean;
+}
+
+/** What a resolver needs of its volume. */
+export interface Surroundings {
+  readonly layers: readonly Layer[];
+  readonly host: Host;
+  readonly rules: OsRules;
+  readonly user: User;
+}
+
+const CACHE_LIMIT = 4096;
+const REAL_DIRECTORY: Sighting = { kind: 'directory' };
+const REAL_FILE: Sighting = { kind: 'file' };
+
+let generation = 0;
+
+/** Forgets every remembered lookup. Call it when a directory, a link or a claim comes or goes, or a mode changes. */
+export function forgetLookups(): void {
+  generation++;
+}
+
+/** The canonical path that a lookup was heading for, whether or not it got there. */
+export function destinationOf({ place, rest }: Lookup): string {
+  return rest ? joinPath(place.path, rest) : place.path;
+}
+
+/** Walks paths through the layers of claims, the directories in memory and the disk, as one tree. */
+export class Resolver {
+  /** Lookups that stop short of a final link. A place sees entries come and go, so files do not spoil them. */
+  private readonly lookups = new Map<string, Lookup>();
+  private readonly realDirectories = new Set<string>();
+  private generation = generation;
+
+  constructor(private readonly volume: Surroundings) {}
+
+  resolve(path: string, follow: Follow): Lookup {
+    if (this.generation !== generation) {
+      this.generation = generation;
+      this.lookups.clear();
+    }
+    const lookup = this.lookups.get(path) ?? this.resolveAfresh(path);
+    if (lookup.failure !== undefined || follow === 'never') return lookup;
+    if (follow === 'if-slash' && lookup.ending !== 'slash') return lookup;
+    const { parent, name } = lookup.place;
+    if (this.targetAt(lookup.place) === undefined) return lookup;
+    return this.walk({ ...lookup, place: parent! }, lookup.ending === 'slash' ? `${name}/` : name, true);
+  }
+
+  /** Stops trusting what it has seen of the disk. */
+  forgetDisk(): void {
+    this.lookups.clear();
+    this.realDirectories.clear();
+  }
+
+  /** What is at a place, in memory or on the disk. */
+  kindAt(place: Place): Inode['kind'] | undefined {
+    return place.isOnDisk ? this.sight(place)?.kind : place.node?.kind;
+  }
+
+  /** The place of one name in a directory. */
+  child(parent: Place, spelling: string): Place {
+    const directory = parent.isOnDisk ? undefined : (parent.node as Directory);
+    const place = new Place(parent, directory ? directory.spellingOf(spelling) : spelling, parent.probes);
+    place.directory = directory;
+    place.owner = parent.owner;
+    const nested = parent.probe?.nested?.get(directory ? directory.keyOf(spelling) : spelling);
+    if (nested) this.attach(place, nested);
+    if (parent.marks) this.applyMarks(place, marksNamed(parent.marks, spelling, directory));
+    return place;
+  }
+
+  private resolveAfresh(path: string): Lookup {
+    const { host, rules } = this.volume;
+    const isAbsolute = path.startsWith('/') && rules.forbidden === undefined;
+    let lookup: Lookup;
+    if (isAbsolute) lookup = this.resolveAbsolute(path);
+    else {
+      const start = host.workingDirectory();
+      const base = rules.toCanonical(start.path);
+      const canonical = rules.toCanonical(path, base);
+      if (canonical.startsWith('/')) lookup = this.resolveAbsolute(canonical);
+      else lookup = this.walk({ ...this.resolve(`${base}/.`, 'always'), isDetour: !start.isReal }, canonical, false);
+    }
+    if (path === '') return { ...lookup, failure: 'ENOENT' };
+    if (exceeds(path, rules.maxPathBytes - 1)) return { ...lookup, failure: 'ENAMETOOLONG' };
+    return this.remember(path, lookup);
+  }
+
+  /** Starts from the path's directory, which the paths before it have usually found already. */
+  private resolveAbsolute(path: string): Lookup {
+    const cut = path.lastIndexOf('/', path.length - 2) + 1;
+    const last = path.slice(cut);
+    if (cut <= 1 || last === '/') return this.walk(this.atRoot(), path, false);
+    const directory = `${path.slice(0, cut)}.`;
+    const start = this.lookups.get(directory) ?? this.remember(directory, this.walk(this.atRoot(), directory, false));
+    return this.walk(start, last, false);
+  }
+
+  private remember(path: string, lookup: Lookup): Lookup {
+    if (lookup.failure !== undefined || !lookup.isPublic) return lookup;
+    if (this.lookups.size >= CACHE_LIMIT) this.lookups.clear();
+    this.lookups.set(path, lookup);
+    return lookup;
+  }
+
+  private atRoot(): Lookup {
+    const { layers } = this.volume;
+    const probes = layers.map((layer) => layer.probe).filter((probe) => probe !== undefined);
+    const place = new Place(undefined, '', probes);
+    const marks = layers.map((layer) => layer.root);
+    this.applyMarks(place, marks);
+    return { place, failure: undefined, rest: '', ending: 'root', isDetour: false, isPublic: true };
+  }
+
+  private walk(start: Lookup, path: string, followsLast: boolean): Lookup {
+    if (start.failure !== undefined) return { ...start, rest: `${start.rest}/${path}` };
+    let { place, ending, isDetour, isPublic } = start;
+    let endsInSlash = path.endsWith('/');
+    let linksLeft = this.volume.rules.maxLinks;
+    let linkProbes: readonly Probe[] | undefined;
+    const names = splitPath(path).reverse();
+    const stop = (failure?: string): Lookup => {
+      if (linkProbes && !place.isOnDisk) place = seenThrough(place, linkProbes);
+      const rest = failure === undefined ? '' : names.reverse().join('/');
+      return { place, failure, rest, ending: ending === 'name' && endsInSlash ? 'slash' : ending, isDetour, isPublic };
+    };
+
+    while (names.length > 0) {
+      const kind = this.kindAt(place);
+      if (kind !== 'directory') return stop(kind ? 'ENOTDIR' : 'ENOENT');
+      const directory = place.node;
+      if (directory && !permitsAnyone(directory, EXECUTE)) {
+        isPublic = false;
+        if (!permits(directory, EXECUTE, this.volume.user)) return stop('EACCES');
+      }
+      const name = names.pop()!;
+      if (name === '.' || name === '..') {
+        ending = name;
+        if (name === '.') continue;
+        isDetour ||= !place.isOnDisk;
+        place = place.parent ?? place;
+        continue;
+      }
+      ending = 'name';
+      place = this.child(place, name);
+      if (names.length > 0 && exceeds(name)) return stop('ENAMETOOLONG');
+
+      const target = names.length > 0 || followsLast ? this.targetAt(place) : undefined;
+      if (target === undefined) continue;
+      if (linksLeft-- === 0) return stop('ELOOP');
+      isDetour ||= !place.isOnDisk;
+      if (place.probe) linkProbes = [...(linkProbes ?? []), place.probe];
+      const canonical = this.volume.rules.toCanonical(target);
+      endsInSlash ||= names.length === 0 && canonical.endsWith('/');
+      names.push(...splitPath(canonical).reverse());
+      place = canonical.startsWith('/') ? this.atRoot().place : place.parent!;
+      ending = 'root';
+    }
+    return stop();
+  }
+
+  private targetAt(place: Place): string | undefined {
+    if (place.isOnDisk) return this.sight(place)?.target;
+    const { node } = place;
+    return node?.kind === 'symlink' ? node.target : undefined;
+  }
+
+  /** Looks at the disk. What is missing is never remembered, since it may be created at any time. */
+  private sight(place: Place): Sighting | undefined {
+    if (place.sighting) return place.sighting;
+    const { path } = place;
+    if (!place.parent || this.realDirectories.has(path)) return (place.sighting = REAL_DIRECTORY);
+    const { disk } = this.volume.host;
+    const entry = disk.entry(path);
+    if (!entry) return undefined;
+    const type = entry.mode & TYPE.mask;
+    if (type === TYPE.symlink) return (place.sighting = { kind: 'symlink', target: disk.linkTarget(path) });
+    if (type !== TYPE.directory) return (place.sighting = REAL_FILE);
+    if (this.realDirectories.size < CACHE_LIMIT) this.realDirectories.add(path);
+    return (place.sighting = REAL_DIRECTORY);
+  }
+
+  /** The latest layer with a claim on the path takes it, and hides what earlier layers have beneath it. */
+  private applyMarks(place: Place, marks: readonly Mark[]): void {
+    if (marks.length === 0) return;
+    const latest = marks.findLastIndex((mark) => mark.claims.length > 0);
+    place.marks = latest > 0 ? marks.slice(latest) : marks;
+    const mark = latest >= 0 ? marks[latest] : this.markOfImplied(place, marks);
+    if (!mark) return;
+    const claim = mark.claims.at(-1) ?? mark.implied!;
+    place.directory = undefined;
+    place.claim = claim.mount && claim;
+    place.owner = claim.mount && { claim, layer: mark.layer };
+    if (claim.probe) this.attach(place, claim.probe);
+  }
+
+  /** Finds or makes the directory that stands in for a missing ancestor of the claims beneath. */
+  private markOfImplied(place: Place, marks: readonly Mark[]): Mark | undefined {
+    if (place.node) return undefined;
+    const existing = marks.find((mark) => mark.implied);
+    if (existing || this.kindAt(place) || marks.some((mark) => mark.wasRemoved)) return existing;
+    const mount = place.mount ?? new Mount();
+    const { uid, gid } = this.volume.user;
+    const directory = new Directory(mount, { mode: 0o755, uid, gid });
+    directory.links = 1;
+    const mark = marks.at(-1)!;
+    mark.implied = new Claim(place.path, mount, directory);
+    return mark;
+  }
+
+  private attach(place: Place, probe: Probe): void {
+    place.probe = probe;
+    place.probes = place.probes.concat(probe);
+  }
+}
+
+function marksNamed(marks: readonly Mark[], name: string, directory: Directory | undefined): Mark[] {
+  const found: Mark[] = [];
+  for (const { children } of marks) {
+    let mark = children?.get(name);
+    if (!mark && children && directory?.mount.rules.fold) {
+      mark = [...children].find(([other]) => directory.keyOf(other) === directory.keyOf(name))?.[1];
+    }
+    if (mark) found.push(mark);
+  }
+  return found;
+}
+
+/** The same place, also covered by the probes on the links that led to it. */
+function seenThrough(place: Place, probes: readonly Probe[]): Place {
+  return Object.assign(new Place(place.parent, place.name, []), place, {
+    probes: [...new Set([...place.probes, ...probes])],
+  });
+}

@@ -1,0 +1,150 @@
+import { cannotServe, codeOf, Refusal, refuse, type Request, type SystemCallError, systemCallError } from './errors.js';
+import type { Host } from './host.js';
+import type { Inode } from './inode.js';
+import type { Layer } from './layer.js';
+import { exceeds } from './names.js';
+import { HOST_RULES, type OsRules } from './os-rules.js';
+import { permits, permitsAnyone, type User, WRITE } from './permissions.js';
+import type { Place } from './place.js';
+import type { Operation, Probe } from './probe.js';
+import { destinationOf, type Follow, type Lookup, Resolver } from './resolver.js';
+
+/** One operation on one place, as probes see it. */
+export interface Attempt extends Request {
+  readonly operation: Operation;
+  readonly place: Place;
+  /** The probes that cover it, if they are not just the place's. */
+  readonly probes?: readonly Probe[];
+  /** For a read or write: how many bytes are asked for. */
+  readonly length?: number;
+}
+
+/**
+ * The files as one piece of work sees them: layers of claims over the disk, and a user.
+ * The system calls are functions over a volume, and all pass through `perform`.
+ */
+export class Volume {
+  readonly resolver = new Resolver(this);
+  readonly rules: OsRules;
+  /** Whether a whole fake file system stands in for the disk. */
+  readonly hidesDisk: boolean;
+
+  constructor(
+    readonly layers: readonly Layer[],
+    readonly host: Host,
+    /** The user that a scope chose, in place of the process's. */
+    readonly chosenUser?: User,
+    /** Reorders each listing. */
+    readonly shuffle?: (names: readonly string[], path: string) => string[],
+  ) {
+    const rules = layers.findLast((layer) => layer.rules)?.rules;
+    this.rules = rules ?? HOST_RULES;
+    this.hidesDisk = rules !== undefined;
+  }
+
+  get user(): User {
+    return this.chosenUser ?? this.host.user();
+  }
+
+  resolve(path: string, follow: Follow): Lookup {
+    return this.resolver.resolve(path, follow);
+  }
+
+  /** Keeps the volume as it is for work that goes on later, even if its doubles are unregistered meanwhile. */
+  lend(): this {
+    for (const layer of this.layers) layer.isLent = true;
+    return this;
+  }
+
+  /** Whether the user has all the wanted permissions on an inode. */
+  allows(place: Place, node: Inode, wanted: number, user?: User): boolean {
+    if (place.denied & wanted || (node.isLocked && wanted & WRITE)) return false;
+    return permitsAnyone(node, wanted) || permits(node, wanted, user ?? this.user);
+  }
+
+  /**
+   * The gate that every operation passes: faults and delays come first, then `body` runs, and the outcome is logged.
+   * For a read or write, `body` is told how many bytes it may move and returns how many it did.
+   */
+  perform<T>(attempt: Attempt, body: (length: number) => T): T {
+    const { operation, place, probes = place.probes } = attempt;
+    let result: T | undefined;
+    let error: SystemCallError | undefined;
+    try {
+      let length = attempt.length ?? 0;
+      for (const probe of probes) {
+        if (probe.delays) this.host.wait(probe.delayOf(operation));
+        length = probe.admit(operation, length);
+      }
+      return (result = body(length));
+    } catch (thrown) {
+      error = this.errorFor(thrown, attempt);
+      throw error ?? thrown;
+    } finally {
+      const bytes = attempt.length === undefined ? undefined : ((result as number | undefined) ?? 0);
+      const entry = { operation, place, bytes, error };
+      for (const probe of probes) probe.record(entry);
+    }
+  }
+
+  /** Performs an operation on the inode at a path, which must exist. */
+  performOn<T>(operation: Operation, request: PathRequest, follow: Follow, body: (node: Inode, place: Place) => T): T {
+    const lookup = this.resolve(request.path, follow);
+    return this.perform(attemptOn(operation, lookup, request), () => body(existingNode(lookup), lookup.place));
+  }
+
+  /** Runs `work`, which is no operation of its own, and reports a refusal as the failure of `request`. */
+  explain<T>(request: Request, work: () => T): T {
+    try {
+      return work();
+    } catch (thrown) {
+      throw this.errorFor(thrown, request) ?? thrown;
+    }
+  }
+
+  private errorFor(thrown: unknown, request: Request): SystemCallError | undefined {
+    const isRefusal = thrown instanceof Refusal;
+    const code = codeOf(thrown);
+    if (code === undefined || code.startsWith('ERR_')) return undefined;
+    if (isRefusal && thrown.injected) return systemCallError(code, request);
+    const { errorCodes } = this.rules;
+    return systemCallError(errorCodes[`${request.syscall} ${code}`] ?? errorCodes[code] ?? code, request);
+  }
+}
+
+/** A system call on one path. */
+export interface PathRequest extends Request {
+  readonly path: string;
+}
+
+/** The attempt at an operation on wherever a lookup led. */
+export function attemptOn(operation: Operation, lookup: Lookup, { syscall, path, dest }: Request): Attempt {
+  let { place } = lookup;
+  if (lookup.rest) place = Object.create(place, { path: { value: destinationOf(lookup) } }) as Place;
+  return { operation, place, syscall, path, dest };
+}
+
+/** The place where a lookup ended, if its directory was reached and its name is legal. */
+export function reachedPlace({ place, failure }: Lookup): Place {
+  if (failure !== undefined) refuse(failure);
+  if (exceeds(place.name)) refuse('ENAMETOOLONG');
+  return place;
+}
+
+/** Like `reachedPlace`, for an operation that must not end up on the disk. */
+export function placeInMemory(lookup: Lookup): Place {
+  const place = reachedPlace(lookup);
+  if (!place.isOnDisk) return place;
+  throw cannotServe(`this call on ${place.path}, which leads to the disk`, 'Make the call on the real path.');
+}
+
+/** The inode where a lookup ended. */
+export function existingNode(lookup: Lookup): Inode {
+  const node = lookup.failure === undefined ? lookup.place.node : undefined;
+  if (!node) {
+    placeInMemory(lookup);
+    refuse('ENOENT');
+  }
+  if (lookup.ending === 'slash' && node.kind !== 'directory') refuse('ENOTDIR');
+  return node;
+}
