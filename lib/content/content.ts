@@ -1,13 +1,14 @@
 import { inspect } from 'node:util';
 import { copyOf, toBytes } from './bytes.js';
-import { Cursor } from './cursor.js';
+import { Cursor, readLines } from './cursor.js';
 import { rangesEqual } from './equality.js';
 import { checkMemory, getMemoryLimit } from './memory-limit.js';
 import { GENERATED, peek, Segment } from './rope.js';
 import { find, NEWLINE, skipLines } from './search.js';
-import { formatSize, parseSize, type Size } from './size.js';
+import { parseSize, type Size } from './size.js';
 import { GeneratedSource, RandomSource, RepeatSource, ZEROS, type ByteGenerator, type Source } from './sources.js';
 import { checkSize, Store } from './store.js';
+import { summarize } from './summary.js';
 
 export type { ByteGenerator, Cursor };
 
@@ -15,11 +16,13 @@ export type { ByteGenerator, Cursor };
 export type ContentSource = string | Uint8Array | Content;
 
 const BRAND = Symbol.for('file-doubles.Content');
-const PREVIEW_LENGTH = 32;
 
 /**
  * The bytes of a file, kept as segments, so that cost follows the number of segments and not the number of bytes.
  * Offsets count bytes. Editing methods change the content and return it.
+ * @example
+ * const log = Content.repeat('ok\n', '3G').append('failed\n');
+ * log.indexOf('failed'); // => 3 * 1024 ** 3
  */
 export class Content {
   private readonly store: Store;
@@ -27,7 +30,7 @@ export class Content {
   /** An empty content. */
   constructor();
   /** @internal */
-  constructor(store: Store);
+  constructor(store: Store); // eslint-disable-line @typescript-eslint/unified-signatures -- only the first is public
   constructor(store = new Store()) {
     if (!(store instanceof Store)) throw new TypeError('new Content() takes no argument. Use Content.from(data).');
     this.store = store;
@@ -39,7 +42,11 @@ export class Content {
     return Content.isContent(data) ? data.clone() : Content.adopt(copyOf(toBytes(data, 'content')));
   }
 
-  /** `pattern` over and over, cut off at `size` bytes. */
+  /**
+   * `pattern` over and over, cut off at `size` bytes.
+   * @example
+   * Content.repeat('abc', 7).toString(); // => 'abcabca'
+   */
   static repeat(pattern: ContentSource, size: Size): Content {
     const bytes = copyToBuffer(pattern, 'pattern');
     if (bytes.length === 0 && parseSize(size) > 0) throw new RangeError('The pattern must have at least one byte.');
@@ -51,13 +58,22 @@ export class Content {
     return Content.describe(ZEROS, size);
   }
 
-  /** Noise that depends only on the seed and the offset. It is not fit for cryptography. */
+  /**
+   * Noise that depends only on the seed and the offset. It is not fit for cryptography.
+   * @example
+   * Content.random('1T', 7).slice(0, 16); // => Content.random(16, 7).slice()
+   */
   static random(size: Size, seed = 0): Content {
     if (!Number.isFinite(seed)) throw new TypeError(`The seed must be a finite number. Received ${inspect(seed)}.`);
     return Content.describe(new RandomSource(seed), size);
   }
 
-  /** Bytes that `generator` makes each time they are read, in pieces of 1 MiB at most. */
+  /**
+   * Bytes that `generator` makes each time they are read, in pieces of 1 MiB at most.
+   * @example
+   * const ramp = Content.generate('1T', (offset, length) => Uint8Array.from({ length }, (_, i) => (offset + i) % 256));
+   * ramp.slice(-2); // => Buffer.of(254, 255)
+   */
   static generate(size: Size, generator: ByteGenerator): Content {
     if (typeof generator !== 'function') {
       const received = inspect(generator, { depth: 0 });
@@ -101,7 +117,11 @@ export class Content {
     return this.insert(this.size, data);
   }
 
-  /** Puts `data` before the byte at offset `at`, which must not lie past the end. */
+  /**
+   * Puts `data` before the byte at offset `at`, which must not lie past the end.
+   * @example
+   * Content.from('ad').insert(1, 'bc').toString(); // => 'abcd'
+   */
   insert(at: Size, data: ContentSource): this {
     const position = parseSize(at, 'offset');
     if (position > this.size) {
@@ -114,13 +134,21 @@ export class Content {
     return this;
   }
 
-  /** Writes `data` over the bytes from offset `at`. A gap after the end is filled with zeros. */
+  /**
+   * Writes `data` over the bytes from offset `at`. A gap after the end is filled with zeros.
+   * @example
+   * Content.from('ab').overwrite(3, 'd').toString(); // => 'ab\0d'
+   */
   overwrite(at: Size, data: ContentSource): this {
     this.writeAt(parseSize(at, 'offset'), data);
     return this;
   }
 
-  /** Removes the bytes from `start` up to `end`, or up to the content's end if that comes first. */
+  /**
+   * Removes the bytes from `start` up to `end`, or up to the content's end if that comes first.
+   * @example
+   * Content.from('abcd').delete(1, 3).toString(); // => 'ad'
+   */
   delete(start: Size, end: Size = Infinity): this {
     const from = parseSize(start, 'start');
     const to = end === Infinity ? end : parseSize(end, 'end');
@@ -129,7 +157,11 @@ export class Content {
     return this;
   }
 
-  /** Removes the bytes from offset `at` through the `count`th `\n`, or to the end if there are fewer. */
+  /**
+   * Removes the bytes from offset `at` through the `count`th `\n`, or to the end if there are fewer.
+   * @example
+   * Content.from('a\nb\nc\nd').deleteLines(2, 2).toString(); // => 'a\nd'
+   */
   deleteLines(at: Size, count = 1): this {
     const start = parseSize(at, 'offset');
     if (count !== Infinity && !(Number.isInteger(count) && count >= 0)) {
@@ -151,7 +183,11 @@ export class Content {
     return new Content(new Store(this.store.share()));
   }
 
-  /** A copy of the bytes from `start` up to `end`, within the memory limit. Negative offsets count from the end. */
+  /**
+   * A copy of the bytes from `start` up to `end`, within the memory limit. Negative offsets count from the end.
+   * @example
+   * Content.zeros('1T').append('end').slice(-4).toString(); // => '\0end'
+   */
   slice(start: Size = 0, end: Size = Infinity): Buffer {
     const from = this.clip(start, 'start');
     const length = Math.max(0, this.clip(end, 'end') - from);
@@ -166,12 +202,20 @@ export class Content {
     return this.find(copyToBuffer(needle, 'needle'), this.clip(from, 'offset'));
   }
 
-  /** Every offset from `from` on at which `needle` starts, overlapping matches included, found as they are asked for. */
+  /**
+   * Every offset from `from` on at which `needle` starts, overlapping matches included, found as they are asked for.
+   * @example
+   * Array.from(Content.from('banana').indexesOf('ana')); // => [1, 3]
+   */
   indexesOf(needle: ContentSource, from: Size = 0): IterableIterator<number> {
     return this.findAll(copyToBuffer(needle, 'needle'), this.clip(from, 'offset'));
   }
 
-  /** The lines from offset `from` on, each with its `\n` if it has one, read as they are asked for. */
+  /**
+   * The lines from offset `from` on, each with its `\n` if it has one, read as they are asked for.
+   * @example
+   * Array.from(Content.from('a\nb').lines(), String); // => ['a\n', 'b']
+   */
   lines(from: Size = 0): IterableIterator<Buffer> {
     return readLines(this.cursor().seek(this.clip(from, 'offset')));
   }
@@ -198,11 +242,7 @@ export class Content {
 
   /** The size and the first few bytes, for logs and snapshots. It never calls a generator. */
   toJSON(): string {
-    const rope = this.store.view();
-    if (!rope) return '<Content 0 B>';
-    if (rope.traits & GENERATED) return `<Content ${formatSize(rope.size)} generated>`;
-    const preview = inspect(peek(rope, 0, Math.min(rope.size, PREVIEW_LENGTH)).toString(), { breakLength: Infinity });
-    return `<Content ${formatSize(rope.size)} ${preview}${rope.size > PREVIEW_LENGTH ? '…' : ''}>`;
+    return summarize(this.store.view());
   }
 
   /** @internal */
@@ -270,8 +310,4 @@ export class Content {
 function copyToBuffer(data: ContentSource, name: string): Buffer {
   if (typeof data === 'string') return Buffer.from(data);
   return Content.isContent(data) ? data.slice() : copyOf(toBytes(data, name));
-}
-
-function* readLines(cursor: Cursor): IterableIterator<Buffer> {
-  for (let line = cursor.readLine(); line.length > 0; line = cursor.readLine()) yield line;
 }

@@ -2,7 +2,13 @@ import { inspect } from 'node:util';
 import type { Content, ContentSource } from './content.js';
 import { parseSize, type Size } from './size.js';
 
-/** A position in a `Content`, for reading and writing it like an open file. It sees edits made by other means. */
+/**
+ * A position in a `Content`, for reading and writing it like an open file. It sees edits made by other means.
+ * @example
+ * const cursor = Content.from('one\ntwo\n').cursor();
+ * cursor.readLine().toString(); // => 'one\n'
+ * cursor.write('TWO').tell(); // => 7
+ */
 export class Cursor {
   private readonly content: Content;
   private position = 0;
@@ -55,4 +61,9 @@ export class Cursor {
     this.position += bytes.length;
     return bytes;
   }
+}
+
+/** The lines from the cursor's position on. */
+export function* readLines(cursor: Cursor): IterableIterator<Buffer> {
+  for (let line = cursor.readLine(); line.length > 0; line = cursor.readLine()) yield line;
 }

@@ -12,17 +12,15 @@ export function rangesEqual(a: Rope, aStart: number, b: Rope, bStart: number, le
   return branchEquals(a, aStart, b, bStart, length);
 }
 
-function branchEquals(
-  { left, right }: Branch,
-  start: number,
-  other: Rope,
-  otherStart: number,
-  length: number,
-): boolean {
-  const inLeft = Math.max(0, Math.min(length, left.size - start));
-  if (inLeft > 0 && !rangesEqual(left, start, other, otherStart, inLeft)) return false;
-  if (inLeft === length) return true;
-  return rangesEqual(right, start + inLeft - left.size, other, otherStart + inLeft, length - inLeft);
+function branchEquals(branch: Branch, start: number, other: Rope, otherStart: number, length: number): boolean {
+  for (let index = branch.indexAt(start), done = 0; done < length; index++) {
+    const child = branch.children[index]!;
+    const inChild = start + done - branch.startOf(index);
+    const part = Math.min(length - done, child.size - inChild);
+    if (!rangesEqual(child, inChild, other, otherStart + done, part)) return false;
+    done += part;
+  }
+  return true;
 }
 
 function segmentsEqual(a: Segment, aStart: number, b: Segment, bStart: number, length: number): boolean {

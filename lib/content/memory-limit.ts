@@ -22,7 +22,14 @@ export class MemoryLimitError extends Error {
   }
 }
 
-/** Sets the most bytes that one call may build in memory. `Infinity` lifts the limit. It holds until set again. */
+/**
+ * Sets the most bytes that one call may build in memory. `Infinity` lifts the limit. It holds until set again.
+ * @example
+ * const before = getMemoryLimit();
+ * setMemoryLimit('1k');
+ * Content.zeros('2k').slice(); // throws MemoryLimitError
+ * setMemoryLimit(before);
+ */
 export function setMemoryLimit(size: Size): void {
   memoryLimit = size === Infinity ? size : parseSize(size, 'memory limit');
 }

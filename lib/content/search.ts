@@ -8,35 +8,33 @@ export const NEWLINE = Buffer.from('\n');
 const FIRST_PIECE = 256;
 
 /** Branches at least this high are remembered once searched: a content inserted into itself holds them many times. */
-const REMEMBERED_HEIGHT = 6;
+const REMEMBERED_HEIGHT = 2;
 
 /** The offset of the first `needle` (not empty) that lies wholly between `from` and `to`, or -1. */
 export function find(rope: Rope, needle: Uint8Array, from: number, to: number): number {
-  // Up to here, reading a range whole costs less than reading around each border in it.
-  const shortRange = FIRST_PIECE + 4 * needle.length;
+  return search(rope, needle, from, to, rope.height >= REMEMBERED_HEIGHT ? new Set() : undefined);
+}
+
+function search(rope: Rope, needle: Uint8Array, start: number, end: number, ruledOut?: Set<Rope>): number {
   const overlap = needle.length - 1;
-  let ruledOut: Set<Rope> | undefined;
+  if (end - start <= overlap || ruledOut?.has(rope)) return -1;
+  // A match in a repeat, if there is any, starts within the first period.
+  if (isSegment(rope)) return scan(rope, needle, start, Math.min(end, start + periodOf(rope) + overlap));
+  // Reading a short range whole costs less than reading around each border in it.
+  if (end - start <= rope.children.length * (FIRST_PIECE / 2 + 2 * overlap)) return scan(rope, needle, start, end);
 
-  function search(node: Rope, start: number, end: number): number {
-    if (end - start < needle.length || ruledOut?.has(node)) return -1;
-    if (isSegment(node)) {
-      // A match in a repeat, if there is any, starts within the first period.
-      return scan(node, needle, start, Math.min(end, start + periodOf(node) + overlap));
-    }
-    if (end - start <= shortRange) return scan(node, needle, start, end);
-
-    const border = node.left.size;
-    let found = search(node.left, start, Math.min(end, border));
-    if (found < 0) found = scan(node, needle, Math.max(start, border - overlap), Math.min(end, border + overlap));
-    if (found >= 0) return found;
-    found = search(node.right, Math.max(0, start - border), end - border);
-    if (found >= 0) return border + found;
-
-    if (node.height >= REMEMBERED_HEIGHT && end - start === node.size) (ruledOut ??= new Set()).add(node);
-    return -1;
+  for (let index = rope.indexAt(start), from = start; from < end; index++) {
+    const offset = rope.startOf(index);
+    const to = Math.min(end, rope.ends[index]!);
+    const inside = search(rope.children[index]!, needle, from - offset, to - offset, ruledOut);
+    if (inside >= 0) return offset + inside;
+    const across = scan(rope, needle, Math.max(start, to - overlap), Math.min(end, to + overlap));
+    if (across >= 0) return across;
+    from = to;
   }
 
-  return search(rope, from, to);
+  if (rope.height >= REMEMBERED_HEIGHT && end - start === rope.size) ruledOut?.add(rope);
+  return -1;
 }
 
 /** The offset just past the `count`th newline (1 or more) from `from` on, or the rope's end if there are fewer. */
@@ -55,10 +53,11 @@ export function skipLines(rope: Rope, from: number, count: number): number {
       return -1;
     }
     const passedBefore = passed;
-    const inLeft = skip(node.left, start);
-    if (inLeft >= 0) return inLeft;
-    const inRight = skip(node.right, Math.max(0, start - node.left.size));
-    if (inRight >= 0) return node.left.size + inRight;
+    for (let index = node.indexAt(start); index < node.children.length; index++) {
+      const offset = node.startOf(index);
+      const end = skip(node.children[index]!, Math.max(0, start - offset));
+      if (end >= 0) return offset + end;
+    }
 
     if (node.height >= REMEMBERED_HEIGHT && start === 0) newlinesIn.set(node, passed - passedBefore);
     return -1;

@@ -1,5 +1,5 @@
 import { copyOf } from './bytes.js';
-import { concat, DESCRIBED, GENERATED, locate, peek, Segment, segmentsIn, splice, type Rope } from './rope.js';
+import { DESCRIBED, GENERATED, locate, peek, Segment, segmentsIn, splice, type Rope } from './rope.js';
 import { StoredSource } from './sources.js';
 
 /** The most that a small write copies of the bytes around it. */
@@ -38,23 +38,22 @@ export function replace(
   middle: Rope | undefined,
   owner: object,
 ): Rope | undefined {
-  if (!rope || start === end) return splice(rope, start, end, middle);
+  let result = splice(rope, start, end, middle);
+  if (!result || start === end) return result;
   const dropped = end - start;
-  let before = splice(rope, start, rope.size);
-  let after = splice(rope, 0, end);
-  const kept = rope.size - dropped;
-  before &&= releaseAt(before, start - 1, dropped, kept, owner);
-  after &&= releaseAt(after, 0, dropped, kept, owner);
-  return concat(concat(before, middle), after);
+  const after = start + (middle?.size ?? 0);
+  const kept = result.size - (middle?.size ?? 0);
+  if (start > 0) result = releaseAt(result, start - 1, dropped, kept, owner);
+  return after < result.size ? releaseAt(result, after, dropped, kept, owner) : result;
 }
 
-function releaseAt(rope: Rope, position: number, dropped: number, kept: number, owner: object): Rope | undefined {
+function releaseAt(rope: Rope, position: number, dropped: number, kept: number, owner: object): Rope {
   const { segment, start } = locate(rope, position);
   const { source, size } = segment;
   if (source.kind !== 'stored' || !isWasteful(source.bytes, size)) return rope;
   // Other segments may still use the buffer, so a small edit pays for a large copy only when they cannot.
   if (size > Math.max(dropped, PAGE) && !isWasteful(source.bytes, kept)) return rope;
-  return splice(rope, start, start + size, storedSegment(copyOf(peek(segment, 0, size)), owner));
+  return splice(rope, start, start + size, storedSegment(copyOf(peek(segment, 0, size)), owner)) as Rope;
 }
 
 function overwriteInPlace(segments: Segment[], bytes: Uint8Array, owner: object): boolean {
