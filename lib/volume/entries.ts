@@ -16,7 +16,7 @@ import {
   requireRemovable,
   requireWritableParent,
 } from './placement.js';
-import { forgetLookups, type Lookup } from './resolver.js';
+import { forgetDisk, type Lookup } from './resolver.js';
 import { attemptOn, placeInMemory, reachedPlace, type Volume } from './volume.js';
 
 /** The empty place at which a lookup lets the user add an entry. */
@@ -106,6 +106,5 @@ function removeRealDirectory(volume: Volume, place: Place): void {
     // Real files hidden by doubles are still in it and must stay, so it only seems to go.
     layer.add(new Claim(place.path, new Mount()));
   }
-  volume.resolver.forgetDisk();
-  forgetLookups();
+  forgetDisk();
 }

@@ -80,6 +80,13 @@ export class File extends BaseInode {
     this.edited(-Math.min(dropped, this.charged));
   }
 
+  /** Takes other content in place of all that it has. */
+  replaceContent(content: Content): void {
+    this.content = content;
+    this.holes = NO_HOLES;
+    this.edited(content.size - this.charged);
+  }
+
   /** Counts `bytes` more, or fewer, against the mount. */
   charge(bytes: number): void {
     this.charged += bytes;

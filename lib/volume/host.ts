@@ -37,8 +37,8 @@ export interface Host {
   /** The process's effective user, or its real one. */
   user(real?: boolean): User;
   umask(): number;
-  /** The directory that relative paths start from, and whether the disk starts from it too. */
-  workingDirectory(): { readonly path: string; readonly isReal: boolean };
+  /** The process's real working directory. */
+  workingDirectory(): string;
   /** Lets `milliseconds` pass before an operation goes on. */
   wait(milliseconds: number): void;
 }

@@ -40,12 +40,14 @@ export class Layer {
   isLent = false;
   /** Sees every operation that memory serves while the layer is in use. */
   probe: Probe | undefined = undefined;
+  /** The directory of this layer that the code changed to. It stops counting when the layer does. */
+  workingDirectory: string | undefined = undefined;
 
   constructor(
-    /** Whatever the layer belongs to. */
-    readonly holder: object,
     /** The rules of the whole file system that the layer stands for, if it does. */
     readonly rules?: OsRules,
+    /** What a layer has in common with its copies. */
+    readonly identity: object = {},
   ) {}
 
   add(claim: Claim): void {
@@ -57,6 +59,16 @@ export class Layer {
       mark = child;
     }
     mark.claims = mark.claims.concat(claim);
+  }
+
+  /** Lets directories be implied again along a path, where the code had removed them. */
+  revive(path: string): void {
+    let mark: Mark | undefined = this.root;
+    for (const name of splitPath(path)) {
+      if (!(mark = mark.children?.get(name))) return;
+      mark.wasRemoved = false;
+      if (!mark.implied?.node) mark.implied = undefined;
+    }
   }
 
   /** Ends a claim and its offshoots, and drops the marks that then lead nowhere. */
@@ -79,8 +91,9 @@ export class Layer {
 
   /** A layer with the same claims, which can be changed without disturbing work that uses this one. */
   copy(): Layer {
-    const copy = new Layer(this.holder, this.rules);
+    const copy = new Layer(this.rules, this.identity);
     copy.probe = this.probe;
+    copy.workingDirectory = this.workingDirectory;
     const waiting: [Mark, Mark][] = [[this.root, copy.root]];
     for (const [mark, twin] of waiting) {
       Object.assign(twin, { claims: mark.claims, implied: mark.implied, wasRemoved: mark.wasRemoved });

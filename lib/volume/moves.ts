@@ -20,7 +20,7 @@ import {
   swapNode,
 } from './placement.js';
 import type { Operation } from './probe.js';
-import { forgetLookups, type Lookup } from './resolver.js';
+import { forgetDisk, forgetLookups, type Lookup } from './resolver.js';
 import { remount } from './tree.js';
 import { type Attempt, attemptOn, existingNode, reachedPlace, type Volume } from './volume.js';
 
@@ -115,7 +115,7 @@ function move(volume: Volume, source: Place, target: Place): void {
 function moveOnDisk(volume: Volume, source: Place, target: Place): void {
   volume.host.disk.rename(source.path, target.path);
   markRemoved(source);
-  volume.resolver.forgetDisk();
+  forgetDisk();
 }
 
 function moveInMemory(volume: Volume, source: Place, target: Place): void {
@@ -178,5 +178,5 @@ function removeRealTree(volume: Volume, source: Place): void {
   }
   for (const { path, isDirectory } of paths.reverse()) disk[isDirectory ? 'rmdir' : 'unlink'](path);
   markRemoved(source);
-  volume.resolver.forgetDisk();
+  forgetDisk();
 }

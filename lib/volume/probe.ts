@@ -64,10 +64,17 @@ export class Probe {
   onRecord: ((entry: LogEntry) => void) | undefined = undefined;
   /** The probes on paths beneath, by folded name. */
   nested: Map<string, Probe> | undefined = undefined;
+  /** Set on a probe that watches nothing, and only leads to nested ones. */
+  isWaypoint = false;
   private log: LogEntry[] | undefined = undefined;
   private total = 0;
   /** How often each operation occurs among the entries that the log has dropped. */
   private dropped: Partial<Record<Operation, number>> | undefined = undefined;
+
+  /** Makes it as good as new, but for the probes beneath. */
+  reset(): void {
+    Object.assign(this, new Probe(), { nested: this.nested });
+  }
 
   delayOf(operation: Operation): number {
     return this.delays?.get(operation) ?? this.delays?.get('*') ?? 0;

@@ -34,6 +34,8 @@ export interface Surroundings {
   readonly host: Host;
   readonly rules: OsRules;
   readonly user: User;
+  readonly workingDirectory: string;
+  readonly virtualDirectory: string | undefined;
 }
 
 const CACHE_LIMIT = 4096;
@@ -41,10 +43,17 @@ const REAL_DIRECTORY: Sighting = { kind: 'directory' };
 const REAL_FILE: Sighting = { kind: 'file' };
 
 let generation = 0;
+const realDirectories = new Set<string>();
 
 /** Forgets every remembered lookup. Call it when a directory, a link or a claim comes or goes, or a mode changes. */
 export function forgetLookups(): void {
   generation++;
+}
+
+/** Stops trusting what has been seen of the disk. */
+export function forgetDisk(): void {
+  generation++;
+  realDirectories.clear();
 }
 
 /** The canonical path that a lookup was heading for, whether or not it got there. */
@@ -56,14 +65,17 @@ export function destinationOf({ place, rest }: Lookup): string {
 export class Resolver {
   /** Lookups that stop short of a final link. A place sees entries come and go, so files do not spoil them. */
   private readonly lookups = new Map<string, Lookup>();
-  private readonly realDirectories = new Set<string>();
   private generation = generation;
+  /** The directory that the remembered relative paths start from. */
+  private base: string | undefined = undefined;
 
   constructor(private readonly volume: Surroundings) {}
 
   resolve(path: string, follow: Follow): Lookup {
-    if (this.generation !== generation) {
+    const base = path.startsWith('/') ? this.base : this.volume.workingDirectory;
+    if (this.generation !== generation || this.base !== base) {
       this.generation = generation;
+      this.base = base;
       this.lookups.clear();
     }
     const lookup = this.lookups.get(path) ?? this.resolveAfresh(path);
@@ -72,12 +84,6 @@ export class Resolver {
     const { parent, name } = lookup.place;
     if (this.targetAt(lookup.place) === undefined) return lookup;
     return this.walk({ ...lookup, place: parent! }, lookup.ending === 'slash' ? `${name}/` : name, true);
-  }
-
-  /** Stops trusting what it has seen of the disk. */
-  forgetDisk(): void {
-    this.lookups.clear();
-    this.realDirectories.clear();
   }
 
   /** What is at a place, in memory or on the disk. */
@@ -98,16 +104,16 @@ export class Resolver {
   }
 
   private resolveAfresh(path: string): Lookup {
-    const { host, rules } = this.volume;
+    const { rules } = this.volume;
     const isAbsolute = path.startsWith('/') && rules.forbidden === undefined;
     let lookup: Lookup;
     if (isAbsolute) lookup = this.resolveAbsolute(path);
     else {
-      const start = host.workingDirectory();
-      const base = rules.toCanonical(start.path);
+      const isDetour = this.volume.virtualDirectory !== undefined;
+      const base = rules.toCanonical(this.volume.workingDirectory);
       const canonical = rules.toCanonical(path, base);
       if (canonical.startsWith('/')) lookup = this.resolveAbsolute(canonical);
-      else lookup = this.walk({ ...this.resolve(`${base}/.`, 'always'), isDetour: !start.isReal }, canonical, false);
+      else lookup = this.walk({ ...this.resolve(`${base}/.`, 'always'), isDetour }, canonical, false);
     }
     if (path === '') return { ...lookup, failure: 'ENOENT' };
     if (exceeds(path, rules.maxPathBytes - 1)) return { ...lookup, failure: 'ENAMETOOLONG' };
@@ -177,7 +183,7 @@ export class Resolver {
       if (target === undefined) continue;
       if (linksLeft-- === 0) return stop('ELOOP');
       isDetour ||= !place.isOnDisk;
-      if (place.probe) linkProbes = [...(linkProbes ?? []), place.probe];
+      if (place.probe?.isWaypoint === false) linkProbes = [...(linkProbes ?? []), place.probe];
       const canonical = this.volume.rules.toCanonical(target);
       endsInSlash ||= names.length === 0 && canonical.endsWith('/');
       names.push(...splitPath(canonical).reverse());
@@ -197,14 +203,14 @@ export class Resolver {
   private sight(place: Place): Sighting | undefined {
     if (place.sighting) return place.sighting;
     const { path } = place;
-    if (!place.parent || this.realDirectories.has(path)) return (place.sighting = REAL_DIRECTORY);
+    if (!place.parent || realDirectories.has(path)) return (place.sighting = REAL_DIRECTORY);
     const { disk } = this.volume.host;
     const entry = disk.entry(path);
     if (!entry) return undefined;
     const type = entry.mode & TYPE.mask;
     if (type === TYPE.symlink) return (place.sighting = { kind: 'symlink', target: disk.linkTarget(path) });
     if (type !== TYPE.directory) return (place.sighting = REAL_FILE);
-    if (this.realDirectories.size < CACHE_LIMIT) this.realDirectories.add(path);
+    if (realDirectories.size < CACHE_LIMIT) realDirectories.add(path);
     return (place.sighting = REAL_DIRECTORY);
   }
 
@@ -238,7 +244,7 @@ export class Resolver {
 
   private attach(place: Place, probe: Probe): void {
     place.probe = probe;
-    place.probes = place.probes.concat(probe);
+    if (!probe.isWaypoint) place.probes = place.probes.concat(probe);
   }
 }
 

@@ -46,6 +46,16 @@ export class Volume {
     return this.chosenUser ?? this.host.user();
   }
 
+  /** The directory in memory that the code changed to, if it did. */
+  get virtualDirectory(): string | undefined {
+    return this.layers.findLast((layer) => layer.workingDirectory !== undefined)?.workingDirectory;
+  }
+
+  /** The directory that relative paths start from. */
+  get workingDirectory(): string {
+    return this.virtualDirectory ?? this.host.workingDirectory();
+  }
+
   resolve(path: string, follow: Follow): Lookup {
     return this.resolver.resolve(path, follow);
   }

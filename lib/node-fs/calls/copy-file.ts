@@ -1,0 +1,65 @@
+import { constants } from 'node:fs';
+import { checkMemory } from '../../content/memory-limit.js';
+import { reportAs, systemCallError } from '../../volume/errors.js';
+import type { Call, SyncFs } from '../call.js';
+import { findDescriptor } from '../descriptors.js';
+import { toArgument } from '../paths.js';
+import * as plain from '../plain.js';
+
+const { O_WRONLY, O_CREAT, O_EXCL, COPYFILE_EXCL, COPYFILE_FICLONE_FORCE } = constants;
+const CHUNK_SIZE = 1 << 20;
+
+/** Between two files in memory the content is shared, so the size does not matter. */
+function copyBytes(fs: SyncFs, from: number, to: number, size: number): void {
+  const [source, target] = [findDescriptor(from), findDescriptor(to)];
+  if (source && target) {
+    do target.writeAll(source.readContent(source.remaining));
+    while (source.remaining > 0);
+    return;
+  }
+  if (target) checkMemory(size);
+  const chunk = Buffer.allocUnsafe(Math.min(CHUNK_SIZE, size || CHUNK_SIZE));
+  for (let length = fs.readSync(from, chunk); length > 0; length = fs.readSync(from, chunk)) {
+    for (let done = 0; done < length;) done += fs.writeSync(to, chunk, done, length - done);
+  }
+}
+
+/** Follows libuv, which removes a destination that it could not fill. */
+function copyFrom(fs: SyncFs, from: number, destination: string | Buffer, flags: number): void {
+  const source = fs.fstatSync(from);
+  const to = fs.openSync(destination, O_WRONLY | O_CREAT | (flags & COPYFILE_EXCL ? O_EXCL : 0), source.mode);
+  try {
+    const target = fs.fstatSync(to);
+    if (target.dev === source.dev && target.ino === source.ino) return;
+    if (target.isFile()) fs.ftruncateSync(to, 0);
+    fs.fchmodSync(to, source.mode);
+    if (flags & COPYFILE_FICLONE_FORCE) throw systemCallError('ENOTSUP', { syscall: 'copyfile' });
+    copyBytes(fs, from, to, source.size);
+  } catch (error) {
+    try {
+      fs.unlinkSync(destination);
+    } catch {
+      // The first failure is the one to report.
+    }
+    throw error;
+  } finally {
+    fs.closeSync(to);
+  }
+}
+
+export const COPY_FILE: Call = {
+  paths: [0, 1],
+  writes: true,
+  operations: ['open', 'read', 'write', 'close'],
+  params: [plain.routed, plain.routed, plain.optional(plain.integer(0, 7))],
+  run({ fs }, path: string, dest: string, flags?: number | null) {
+    reportAs({ syscall: 'copyfile', path, dest }, () => {
+      const from = fs.openSync(toArgument(path), 'r');
+      try {
+        copyFrom(fs, from, toArgument(dest), flags ?? 0);
+      } finally {
+        fs.closeSync(from);
+      }
+    });
+  },
+};

@@ -1,0 +1,149 @@
+import { makeDirectory, makeSymlink, readLink, removeDirectory, unlink } from '../../volume/entries.js';
+import { codeOf, reportAs, systemCallError } from '../../volume/errors.js';
+import { link, rename } from '../../volume/moves.js';
+import type { Args, Call, Calls, Context } from '../call.js';
+import { type Mode, parseMode } from '../flags.js';
+import { absolutePath, encodeName, type EncodingOr, optionsOf, toArgument, toPath } from '../paths.js';
+import * as plain from '../plain.js';
+import { removeTree, type RemoveOptions } from './remove.js';
+
+type MkdirOptions = Mode | { recursive?: boolean; mode?: Mode };
+
+const NAME_SYMBOLS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
+const TEMPLATE = 'XXXXXX';
+
+const mkdirOptions = plain.options({ recursive: plain.boolean, mode: plain.mode });
+const isRecursive = (args: Args): boolean => (args[1] as { recursive?: unknown } | undefined)?.recursive === true;
+
+/** Makes a directory and those missing above it, and gives the first that it made. */
+function makeDirectories({ fs }: Context, path: string, mode: number): string | undefined {
+  let first: string | undefined;
+  const waiting = [path];
+  for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
+    try {
+      fs.mkdirSync(toArgument(next), mode);
+      first ??= next;
+    } catch (error) {
+      const parent = next.slice(0, Math.max(0, next.search(/[/\\][^/\\]*$/)));
+      // A parent that is there already cannot be what was missing.
+      if (codeOf(error) === 'ENOENT' && parent && !fs.existsSync(toArgument(parent))) waiting.push(next, parent);
+      else if (codeOf(error) !== 'EEXIST') throw error;
+      else if (!fs.statSync(toArgument(next)).isDirectory()) {
+        throw systemCallError(waiting.length > 0 ? 'ENOTDIR' : 'EEXIST', { syscall: 'mkdir' });
+      }
+    }
+  }
+  return first;
+}
+
+function makeTemporary({ fs }: Context, prefix: string): string {
+  const draw = (): string => NAME_SYMBOLS[crypto.getRandomValues(new Uint8Array(1))[0]! % NAME_SYMBOLS.length]!;
+  const path = prefix + Array.from(TEMPLATE, draw).join('');
+  reportAs({ syscall: 'mkdtemp', path: prefix + TEMPLATE }, () => fs.mkdirSync(toArgument(path), 0o700));
+  return path;
+}
+
+const TEMPORARY: Omit<Call, 'run'> = {
+  paths: [0],
+  locate: (_, prefix) => prefix + TEMPLATE,
+  follow: 'never',
+  writes: true,
+  spansBorder: true,
+  operations: ['mkdir'],
+  params: [plain.routed, plain.nameOptions],
+};
+
+/** The calls that add, remove and move directory entries. */
+export const ENTRY_CALLS: Calls = {
+  mkdir: {
+    paths: [0],
+    follow: 'never',
+    writes: true,
+    spansBorder: isRecursive,
+    operations: ['mkdir'],
+    params: [plain.routed, (options) => plain.mode(options) || mkdirOptions(options)],
+    run(context, path: string, options?: MkdirOptions) {
+      const { recursive, mode } = typeof options === 'object' ? (options ?? {}) : { recursive: false, mode: options };
+      if (!recursive) {
+        makeDirectory(context.volume, path, parseMode(mode, 0o777));
+        return;
+      }
+      return reportAs({ syscall: 'mkdir', path }, () => makeDirectories(context, path, parseMode(mode, 0o777)));
+    },
+  },
+  mkdtemp: {
+    ...TEMPORARY,
+    run: (context, prefix: string, options?: EncodingOr<object>) =>
+      encodeName(makeTemporary(context, prefix), optionsOf(options).encoding),
+  },
+  mkdtempDisposable: {
+    ...TEMPORARY,
+    run(context, prefix: string, options?: EncodingOr<object>) {
+      const made = makeTemporary(context, prefix);
+      const path = encodeName(made, optionsOf(options).encoding);
+      const absolute = context.volume.lend().rules.fromCanonical(absolutePath(context.volume, made));
+      const removeNow = (): void => context.fs.rmSync(toArgument(absolute), { recursive: true, force: true });
+      if (context.form === 'sync') return { path, remove: removeNow, [Symbol.dispose]: removeNow };
+      const remove = (): Promise<void> => Promise.resolve().then(removeNow);
+      return { __proto__: null, path, remove, [Symbol.asyncDispose]: remove };
+    },
+  },
+  rmdir: {
+    paths: [0],
+    follow: 'never',
+    writes: true,
+    spansBorder: true,
+    operations: ['rmdir'],
+    params: [plain.routed, plain.optional(plain.never)],
+    run(context, path: string, options?: RemoveOptions) {
+      const removesTree = options?.recursive && context.fs.lstatSync(toArgument(path)).isDirectory();
+      if (removesTree) removeTree(context, path, options);
+      else removeDirectory(context.volume, path);
+    },
+  },
+  unlink: {
+    paths: [0],
+    follow: 'never',
+    writes: true,
+    operations: ['unlink'],
+    params: [plain.routed],
+    run: ({ volume }, path: string) => unlink(volume, path),
+  },
+  rename: {
+    paths: [0, 1],
+    follow: 'never',
+    writes: true,
+    spansBorder: true,
+    operations: ['rename'],
+    params: [plain.routed, plain.routed],
+    run: ({ volume }, from: string, to: string) => rename(volume, from, to),
+  },
+  link: {
+    paths: [0, 1],
+    follow: (_, position) => (position === 0 ? 'if-slash' : 'never'),
+    writes: true,
+    operations: ['link'],
+    params: [plain.routed, plain.routed],
+    run: ({ volume }, existing: string, path: string) => link(volume, existing, path),
+  },
+  symlink: {
+    paths: [1],
+    follow: 'never',
+    writes: true,
+    operations: ['symlink'],
+    params: [
+      (target) => toPath(target) !== undefined,
+      plain.routed,
+      (type) => [undefined, null, 'file', 'dir', 'junction'].includes(type as string),
+    ],
+    run: ({ volume }, target: unknown, path: string) => makeSymlink(volume, toPath(target)!, path),
+  },
+  readlink: {
+    paths: [0],
+    follow: 'if-slash',
+    operations: ['readlink'],
+    params: [plain.routed, plain.nameOptions],
+    run: ({ volume }, path: string, options?: EncodingOr<object>) =>
+      encodeName(readLink(volume, path), optionsOf(options).encoding),
+  },
+};

@@ -1,0 +1,106 @@
+import type { Dirent } from 'node:fs';
+import { join } from 'node:path';
+import { isUint8Array } from 'node:util/types';
+import { TYPE } from '../../volume/inode.js';
+import { type Listing, readDirectory } from '../../volume/listing.js';
+import { OpenFile } from '../../volume/open-file.js';
+import type { Calls, Context } from '../call.js';
+import { addDescriptor, closeDescriptor } from '../descriptors.js';
+import { createDir } from '../dir.js';
+import { direntOf } from '../dirents.js';
+import { READ_ONLY } from '../flags.js';
+import { encodeName, type EncodingOr, type NameEncoding, optionsOf } from '../paths.js';
+import * as plain from '../plain.js';
+import { NODE_MAJOR } from '../platform.js';
+
+interface ListOptions {
+  encoding?: NameEncoding;
+  withFileTypes?: boolean;
+  recursive?: boolean;
+}
+
+const listOptions = plain.options({
+  encoding: plain.nameEncoding,
+  recursive: plain.boolean,
+  signal: plain.signal,
+  bufferSize: plain.integer(1, 2 ** 32 - 1),
+});
+
+function direntsOf(listing: Listing, parentPath: unknown, encoding: NameEncoding): Dirent[] {
+  return listing.names.map((name) => direntOf(encodeName(name, encoding), listing.typeOf(name), parentPath));
+}
+
+/** Node hands a directory's path back as bytes if it was given so. */
+function spellingOf({ given }: Context, path: string): unknown {
+  return isUint8Array(given[0]) ? given[0] : path;
+}
+
+function leadsToDirectory({ volume }: Context, path: string): boolean {
+  const { place, failure } = volume.resolve(path, 'always');
+  return failure === undefined && volume.resolver.kindAt(place) === 'directory';
+}
+
+/** Lists a tree in Node's order: level by level, or for promises the last directory found first. */
+function listTree(context: Context, root: string, { encoding, withFileTypes }: ListOptions): unknown[] {
+  const { volume, form } = context;
+  const followsLinks = !withFileTypes || (form !== 'promise' && NODE_MAJOR >= 22);
+  const found: unknown[] = [];
+  const waiting = [{ path: root, relative: '' }];
+  for (let taken = 0; taken < waiting.length;) {
+    const { path, relative } = form === 'promise' ? waiting.pop()! : waiting[taken++]!;
+    const listing = readDirectory(volume, { syscall: 'scandir', path });
+    for (const name of listing.names) {
+      const type = listing.typeOf(name);
+      const child = { path: join(path, name), relative: join(relative, name) };
+      found.push(
+        withFileTypes ? direntOf(encodeName(name, encoding), type, path) : encodeName(child.relative, encoding),
+      );
+      const isFollowed = followsLinks && type === TYPE.symlink && leadsToDirectory(context, child.path);
+      if (type === TYPE.directory || isFollowed) waiting.push(child);
+    }
+  }
+  return found;
+}
+
+function* entriesFrom({ volume }: Context, top: Dirent[], path: string, options: ListOptions): Generator<Dirent> {
+  const waiting = [{ path, dirents: top }];
+  for (const directory of waiting) {
+    for (const dirent of directory.dirents) {
+      if (options.recursive && dirent.isDirectory()) {
+        const child = join(directory.path, dirent.name);
+        const listing = readDirectory(volume, { syscall: 'opendir', path: child });
+        waiting.push({ path: child, dirents: direntsOf(listing, child, options.encoding) });
+      }
+      yield dirent;
+    }
+  }
+}
+
+const SHARED = { paths: [0], spansBorder: true, operations: ['readdir'], params: [plain.routed, listOptions] } as const;
+
+/** The calls that list a directory. */
+export const LISTING_CALLS: Calls = {
+  readdir: {
+    ...SHARED,
+    run(context, path: string, given?: EncodingOr<ListOptions>) {
+      const options = optionsOf(given);
+      if (options.recursive) return listTree(context, path, options);
+      const listing = readDirectory(context.volume, { syscall: 'scandir', path });
+      if (options.withFileTypes) return direntsOf(listing, spellingOf(context, path), options.encoding);
+      return listing.names.map((name) => encodeName(name, options.encoding));
+    },
+  },
+  opendir: {
+    ...SHARED,
+    run(context, path: string, given?: EncodingOr<ListOptions>) {
+      const options = optionsOf(given);
+      const volume = context.volume.lend();
+      const listing = readDirectory(volume, { syscall: 'opendir', path });
+      const { place } = listing;
+      const fd = place.node && addDescriptor(new OpenFile(volume, place, place.node, READ_ONLY, false));
+      const spelling = spellingOf(context, path);
+      const entries = entriesFrom(context, direntsOf(listing, spelling, options.encoding), path, options);
+      return createDir(spelling, entries, () => fd !== undefined && closeDescriptor(fd));
+    },
+  },
+};

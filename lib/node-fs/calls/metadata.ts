@@ -1,0 +1,143 @@
+import { isDate } from 'node:util/types';
+import { changeMode, changeOwner, changeTimes, checkAccess, type Subject } from '../../volume/attributes.js';
+import { codeOf, isSystemCallError, refuse } from '../../volume/errors.js';
+import type { Operation } from '../../volume/probe.js';
+import type { Follow } from '../../volume/resolver.js';
+import { attemptOn, existingNode } from '../../volume/volume.js';
+import type { Call, Calls, Context } from '../call.js';
+import { fileOf } from '../descriptors.js';
+import { type Mode, parseMode } from '../flags.js';
+import * as plain from '../plain.js';
+import { NODE_MAJOR } from '../platform.js';
+import { mountStatsOf, statsOf } from '../stats.js';
+
+interface StatOptions {
+  bigint?: boolean;
+  throwIfNoEntry?: boolean;
+}
+
+type Time = number | string | Date;
+
+const statOptions = plain.options({ bigint: plain.boolean, throwIfNoEntry: plain.boolean, signal: plain.signal });
+const NO_ENTRY_CODES = NODE_MAJOR >= 22 ? ['ENOENT', 'ENOTDIR'] : ['ENOENT'];
+
+function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
+  const hasAsyncOptions = syscall === 'stat' && NODE_MAJOR >= 24;
+  return {
+    paths: [0],
+    follow,
+    operations: ['stat'],
+    params: [plain.routed, statOptions],
+    signalAt: hasAsyncOptions ? 1 : undefined,
+    run({ volume, form }, path: string, options?: StatOptions | null) {
+      const lookup = volume.resolve(path, follow);
+      try {
+        return volume.perform(attemptOn('stat', lookup, { syscall, path }), () =>
+          statsOf(lookup.place, existingNode(lookup), options?.bigint),
+        );
+      } catch (error) {
+        const mayBeMissing = options?.throwIfNoEntry === false && (form === 'sync' || hasAsyncOptions);
+        if (mayBeMissing && NO_ENTRY_CODES.includes(codeOf(error)!)) return undefined;
+        throw error;
+      }
+    },
+  };
+}
+
+function access({ volume }: Context, path: string, mode?: number | null): void {
+  volume.performOn('access', { syscall: 'access', path }, 'always', (node, place) =>
+    checkAccess({ volume, place, node }, Math.trunc(mode ?? 0)),
+  );
+}
+
+/** A change of attributes in its three forms: by path, by descriptor (`f`) and on a link itself (`l`). */
+function attributeCalls(
+  operation: Operation,
+  syscall: string,
+  params: readonly plain.Check[],
+  change: (subject: Subject, ...values: never[]) => void,
+): Calls {
+  const shared = { writes: true, operations: [operation], params: [plain.routed, ...params] };
+  const byPath = (prefix: string, follow: Follow): Call => ({
+    ...shared,
+    paths: [0],
+    follow,
+    run: ({ volume }, path: string, ...values: never[]) =>
+      volume.performOn(operation, { syscall: prefix + syscall, path }, follow, (node, place) =>
+        change({ volume, place, node }, ...values),
+      ),
+  });
+  const byDescriptor: Call = {
+    ...shared,
+    takesDescriptor: true,
+    run(_, fd: number, ...values: never[]) {
+      const file = fileOf(fd, `f${syscall}`);
+      file.perform(operation, `f${syscall}`, () => change(file, ...values));
+    },
+  };
+  return {
+    [operation]: byPath('', 'always'),
+    [`l${operation}`]: byPath('l', 'if-slash'),
+    [`f${operation}`]: byDescriptor,
+  };
+}
+
+/** A time in milliseconds, cut to the microseconds that libuv passes on. */
+function millisecondsOf(time: Time): number {
+  const isPast = typeof time === 'number' && time < 0;
+  const seconds = isDate(time) ? time.getTime() / 1000 : isPast ? Date.now() / 1000 : Number(time);
+  if (!Number.isFinite(seconds)) refuse('EINVAL');
+  const whole = Math.trunc(seconds);
+  return whole * 1000 + Math.trunc(Math.trunc((seconds - whole) * 1e9) / 1000) / 1000;
+}
+
+/** The calls that read or change what is known about a file. */
+export const METADATA_CALLS: Calls = {
+  stat: statCall('stat', 'always'),
+  lstat: statCall('lstat', 'if-slash'),
+  fstat: {
+    takesDescriptor: true,
+    operations: ['stat'],
+    params: [plain.routed, statOptions],
+    run(_, fd: number, options?: StatOptions | null) {
+      const file = fileOf(fd, 'fstat');
+      return file.perform('stat', 'fstat', () => statsOf(file.place, file.node, options?.bigint));
+    },
+  },
+  statfs: {
+    paths: [0],
+    operations: ['stat'],
+    params: [plain.routed, statOptions],
+    run: ({ volume }, path: string, options?: StatOptions | null) =>
+      volume.performOn('stat', { syscall: 'statfs', path }, 'always', (node, place) =>
+        mountStatsOf(place, node, options?.bigint),
+      ),
+  },
+  access: {
+    paths: [0],
+    operations: ['access'],
+    params: [plain.routed, plain.optional(plain.integer(0, 7))],
+    run: access,
+  },
+  ...attributeCalls('chmod', 'chmod', [plain.mode], (subject, mode: Mode) => changeMode(subject, parseMode(mode, 0))),
+  ...attributeCalls('chown', 'chown', [plain.id, plain.id], changeOwner),
+  ...attributeCalls('utimes', 'utime', [plain.time, plain.time], (subject, atime: Time, mtime: Time) =>
+    changeTimes(subject, millisecondsOf(atime), millisecondsOf(mtime)),
+  ),
+};
+
+/** Only `existsSync`: Node's own `exists` asks `fs.access`. */
+export const EXISTS: Call = {
+  paths: [0],
+  operations: ['access'],
+  params: [plain.routed],
+  run(context, path: string) {
+    try {
+      access(context, path);
+      return true;
+    } catch (error) {
+      if (isSystemCallError(error)) return false;
+      throw error;
+    }
+  },
+};

@@ -1,0 +1,181 @@
+import { checkMemory } from '../../content/memory-limit.js';
+import type { OpenFile, OpenMode } from '../../volume/open-file.js';
+import { followOf, open } from '../../volume/open.js';
+import type { Args, Call, Calls, Context } from '../call.js';
+import { fileOf } from '../descriptors.js';
+import { canChange, type Flags, type Mode, openModeOf, parseMode } from '../flags.js';
+import { codedError, throwIfAborted } from '../node-errors.js';
+import { type EncodingOr, optionsOf, toArgument } from '../paths.js';
+import * as plain from '../plain.js';
+import { NODE_MAJOR } from '../platform.js';
+import { withoutBlocking } from '../timing.js';
+import { bytesOf } from './transfers.js';
+
+interface FileOptions {
+  flag?: Flags;
+  mode?: Mode;
+  flush?: boolean;
+  signal?: AbortSignal;
+  /** Where `readFile` is to put the bytes, from Node 24. */
+  buffer?: ArrayBufferView | ((size: number) => ArrayBufferView);
+}
+
+type Chunk = string | ArrayBufferView;
+type Target = string | number;
+
+const LARGEST_READ = 2 ** 31 - 1;
+
+const fileOptions = plain.options({
+  encoding: plain.encoding,
+  flag: plain.flags,
+  mode: plain.mode,
+  flush: plain.boolean,
+  signal: plain.signal,
+  buffer: plain.never,
+});
+
+function howToOpen(options: unknown, otherwise: string): OpenMode {
+  const flag = typeof options === 'object' ? (options as FileOptions | null)?.flag : undefined;
+  // Node takes 0 and '' for no flag too.
+  return openModeOf(flag || otherwise);
+}
+
+/** Runs `work` on a descriptor, or on a path that is opened for it and closed afterwards. */
+function withFile<T>(file: OpenFile, isOwn: boolean, work: () => T): T {
+  if (!isOwn) return work();
+  let result: T;
+  try {
+    result = work();
+  } catch (error) {
+    closeAfterFailure(file);
+    throw error;
+  }
+  file.close();
+  return result;
+}
+
+function closeAfterFailure(file: OpenFile): void {
+  try {
+    file.close();
+  } catch {
+    // The first failure is the one to report.
+  }
+}
+
+function readAll(file: OpenFile, { buffer }: FileOptions): Buffer {
+  const size = file.remaining;
+  if (size > LARGEST_READ)
+    throw codedError('ERR_FS_FILE_TOO_LARGE', `File size (${size}) is greater than 2 GiB`, RangeError);
+  const bytes = buffer && NODE_MAJOR >= 24 ? usersBuffer(buffer, size) : (checkMemory(size), Buffer.allocUnsafe(size));
+  let filled = 0;
+  for (let count = -1; count !== 0 && (count < 0 || filled < size); filled += count) {
+    count = file.read(bytes, filled, size - filled);
+  }
+  return filled === bytes.length ? bytes : bytes.subarray(0, filled);
+}
+
+function usersBuffer(buffer: NonNullable<FileOptions['buffer']>, size: number): Buffer {
+  const view = typeof buffer === 'function' ? buffer(size) : buffer;
+  if (view.byteLength >= size) return Buffer.from(view.buffer, view.byteOffset, view.byteLength);
+  const name = `options.buffer${typeof buffer === 'function' ? '()' : ''}.byteLength`;
+  const message = `The property '${name}' is smaller than the file size of ${size} bytes. Received ${view.byteLength}`;
+  throw codedError('ERR_INVALID_ARG_VALUE', message, TypeError);
+}
+
+function toBytes(chunk: Chunk, encoding: unknown): Uint8Array {
+  return ArrayBuffer.isView(chunk) ? bytesOf(chunk) : Buffer.from(chunk, (encoding ?? 'utf8') as BufferEncoding);
+}
+
+/** Writes what an iterable yields, as only the promise functions can. */
+async function writeChunks(
+  file: OpenFile,
+  isOwn: boolean,
+  chunks: AsyncIterable<Chunk>,
+  { encoding, signal, flush }: FileOptions & { encoding?: unknown },
+): Promise<void> {
+  try {
+    throwIfAborted(signal);
+    for await (const chunk of chunks) {
+      throwIfAborted(signal);
+      withoutBlocking(() => file.writeAll(toBytes(chunk, encoding)));
+    }
+  } catch (error) {
+    if (isOwn) withoutBlocking(() => closeAfterFailure(file));
+    throw error;
+  }
+  withoutBlocking(() => withFile(file, isOwn, () => flush && file.sync('fsync')));
+}
+
+function writeCall(defaultFlag: string): Call {
+  return {
+    paths: [0],
+    takesDescriptor: true,
+    follow: (args) => followOf(howToOpen(args[2], defaultFlag)),
+    writes: true,
+    operations: ['open', 'write', 'close'],
+    params: [plain.routed, plain.data, fileOptions],
+    signalAt: 2,
+    run({ volume, form }, target: Target, data: Chunk | AsyncIterable<Chunk>, given?: EncodingOr<FileOptions>) {
+      const options = optionsOf(given);
+      const isOwn = typeof target === 'string';
+      const bytes = typeof data === 'string' || ArrayBuffer.isView(data) ? toBytes(data, options.encoding) : undefined;
+      const file = isOwn
+        ? open(volume, target, howToOpen(given, defaultFlag), parseMode(options.mode, 0o666))
+        : fileOf(target, 'write');
+      if (!bytes) return writeChunks(file, isOwn, data as AsyncIterable<Chunk>, options);
+      withFile(file, isOwn, () => {
+        if (form !== 'sync') throwIfAborted(options.signal);
+        file.writeAll(bytes);
+        if (options.flush) file.sync('fsync');
+      });
+    },
+  };
+}
+
+function truncate({ fs }: Context, target: Target, size?: number): void {
+  if (typeof target === 'number') {
+    fs.ftruncateSync(target, size);
+    return;
+  }
+  const fd = fs.openSync(toArgument(target), 'r+');
+  try {
+    fs.ftruncateSync(fd, size);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+const howToRead = (args: Args): OpenMode => howToOpen(args[1], 'r');
+
+/** The calls that open a file, do one thing to all of it, and close it. */
+export const WHOLE_FILE_CALLS: Calls = {
+  readFile: {
+    paths: [0],
+    takesDescriptor: true,
+    follow: (args) => followOf(howToRead(args)),
+    writes: (args) => canChange(howToRead(args)),
+    operations: ['open', 'read', 'close'],
+    params: [plain.routed, fileOptions],
+    signalAt: 1,
+    run({ volume, form }, target: Target, given?: EncodingOr<FileOptions>) {
+      const options = optionsOf(given);
+      const isOwn = typeof target === 'string';
+      const file = isOwn ? open(volume, target, howToOpen(given, 'r'), 0o666) : fileOf(target, 'fstat');
+      const bytes = withFile(file, isOwn, () => {
+        if (form !== 'sync') throwIfAborted(options.signal);
+        return readAll(file, options);
+      });
+      return options.encoding ? bytes.toString(options.encoding as BufferEncoding) : bytes;
+    },
+  },
+  writeFile: writeCall('w'),
+  appendFile: writeCall('a'),
+  truncate: {
+    paths: [0],
+    takesDescriptor: NODE_MAJOR < 24,
+    writes: true,
+    operations: ['open', 'truncate', 'close'],
+    params: [(target) => typeof target === 'string', plain.optional(plain.count)],
+    run: truncate,
+  },
+};

@@ -1,0 +1,130 @@
+import fs, { type Dirent } from 'node:fs';
+import { inspect } from 'node:util';
+import { codedError } from './node-errors.js';
+import { onLaterTurn, withoutBlocking } from './timing.js';
+
+type Callback<T> = (error: unknown, result?: T) => void;
+
+const closedError = (): Error => codedError('ERR_DIR_CLOSED', 'Directory handle was closed');
+
+function checkCallback(callback: unknown): void {
+  if (typeof callback === 'function') return;
+  const received = callback === null ? 'null' : `type ${typeof callback} (${inspect(callback)})`;
+  throw codedError(
+    'ERR_INVALID_ARG_TYPE',
+    `The "callback" argument must be of type function. Received ${received}`,
+    TypeError,
+  );
+}
+
+/** An open directory. Node's own class can only wrap a native handle. */
+class Dir {
+  readonly #path: unknown;
+  readonly #entries: Iterator<Dirent, undefined>;
+  readonly #release: () => void;
+  #isClosed = false;
+  #pending = 0;
+
+  constructor(path: unknown, entries: Iterator<Dirent, undefined>, release: () => void) {
+    this.#path = path;
+    this.#entries = entries;
+    this.#release = release;
+  }
+
+  get path(): unknown {
+    return this.#path;
+  }
+
+  readSync(): Dirent | null {
+    this.#requireIdle();
+    return this.#next();
+  }
+
+  read(callback?: Callback<Dirent | null>): Promise<Dirent | null> | undefined {
+    if (callback === undefined)
+      return this.#isClosed ? Promise.reject(closedError()) : this.#promise(() => this.#next());
+    if (this.#isClosed) throw closedError();
+    this.#later(() => this.#next(), callback);
+    return undefined;
+  }
+
+  closeSync(): void {
+    this.#requireIdle();
+    this.#isClosed = true;
+    this.#release();
+  }
+
+  close(callback?: Callback<unknown>): Promise<unknown> | undefined {
+    if (callback !== undefined) checkCallback(callback);
+    const wasClosed = this.#isClosed;
+    this.#isClosed = true;
+    const work = (): undefined => {
+      if (wasClosed) throw closedError();
+      this.#release();
+    };
+    if (callback === undefined) return this.#promise(work);
+    this.#later(work, callback);
+    return undefined;
+  }
+
+  async *entries(): AsyncGenerator<Dirent> {
+    try {
+      for (let entry = await this.read(); entry; entry = await this.read()) yield entry;
+    } finally {
+      await this.close();
+    }
+  }
+
+  [Symbol.asyncIterator](): AsyncGenerator<Dirent> {
+    return this.entries();
+  }
+
+  [Symbol.dispose](): void {
+    if (!this.#isClosed) this.closeSync();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    if (!this.#isClosed) await this.close();
+  }
+
+  #next(): Dirent | null {
+    return this.#entries.next().value ?? null;
+  }
+
+  #requireIdle(): void {
+    if (this.#isClosed) throw closedError();
+    if (this.#pending === 0) return;
+    const message = 'Cannot do synchronous work on directory handle with concurrent asynchronous operations';
+    throw codedError('ERR_DIR_CONCURRENT_OPERATION', message);
+  }
+
+  #later<T>(work: () => T, callback: Callback<T>): void {
+    checkCallback(callback);
+    this.#pending++;
+    onLaterTurn(() => {
+      this.#pending--;
+      let result: T;
+      try {
+        result = withoutBlocking(work);
+      } catch (error) {
+        callback(error);
+        return;
+      }
+      if (result === undefined) callback(null);
+      else callback(null, result);
+    });
+  }
+
+  #promise<T>(work: () => T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.#later(work, (error, result) => (error ? reject(error) : resolve(result as T)));
+    });
+  }
+}
+
+/** An `fs.Dir` that gives the entries, and calls `release` when it is closed. */
+export function createDir(path: unknown, entries: Iterator<Dirent, undefined>, release: () => void): fs.Dir {
+  // Not at load: on Node 20, the first look at `fs.Dir` loads a module.
+  Object.setPrototypeOf(Dir.prototype, fs.Dir.prototype);
+  return new Dir(path, entries, release) as unknown as fs.Dir;
+}

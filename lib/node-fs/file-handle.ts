@@ -1,0 +1,186 @@
+import { EventEmitter } from 'node:events';
+import fs from 'node:fs';
+import type { Interface } from 'node:readline';
+import type { Args } from './call.js';
+import { servePromise } from './forms.js';
+import { codedError } from './node-errors.js';
+import { route } from './routing.js';
+import { CALLS } from './table.js';
+
+type Reply = (error: unknown, ...results: unknown[]) => void;
+
+const WEB_CHUNK_SIZE = 16_384;
+
+function transferResult(countName: string, count: unknown, bufferName: string, buffer: unknown): object {
+  return { __proto__: null, [countName]: count, [bufferName]: buffer };
+}
+
+function invalidState(state: string): Error {
+  return codedError('ERR_INVALID_STATE', `Invalid state: The FileHandle is ${state}`);
+}
+
+/** What `promises.open` gives for a file in memory. Node's own class can only wrap a native handle. */
+export class FileHandle extends EventEmitter {
+  #fd: number;
+  /** The calls under way, which `close` lets finish. */
+  readonly #pending = new Set<Promise<unknown>>();
+  #closing: Promise<void> | undefined;
+  #isLocked = false;
+
+  constructor(fd: number) {
+    super();
+    this.#fd = fd;
+  }
+
+  static is(value: unknown): value is FileHandle {
+    return typeof value === 'object' && value !== null && #fd in value;
+  }
+
+  get fd(): number {
+    return this.#fd;
+  }
+
+  getAsyncId(): number {
+    return this.#fd;
+  }
+
+  appendFile(data: unknown, options?: unknown): Promise<unknown> {
+    return this.writeFile(data, options);
+  }
+
+  chmod(mode: unknown): Promise<unknown> {
+    return this.#call('fchmod', [mode]);
+  }
+
+  chown(uid: unknown, gid: unknown): Promise<unknown> {
+    return this.#call('fchown', [uid, gid]);
+  }
+
+  datasync(): Promise<unknown> {
+    return this.#call('fdatasync', []);
+  }
+
+  sync(): Promise<unknown> {
+    return this.#call('fsync', []);
+  }
+
+  stat(options?: unknown): Promise<unknown> {
+    return this.#call('fstat', [options]);
+  }
+
+  truncate(size?: unknown): Promise<unknown> {
+    return this.#call('ftruncate', [size]);
+  }
+
+  utimes(atime: unknown, mtime: unknown): Promise<unknown> {
+    return this.#call('futimes', [atime, mtime]);
+  }
+
+  readFile(options?: unknown): Promise<unknown> {
+    return this.#call('readFile', [options]);
+  }
+
+  writeFile(data: unknown, options?: unknown): Promise<unknown> {
+    return this.#call('writeFile', [data, options]);
+  }
+
+  async read(...given: Args): Promise<object> {
+    const args = CALLS.read!.normalize!([this.#fd, ...given], 'promise').slice(1);
+    return transferResult('bytesRead', await this.#call('read', args), 'buffer', args[0]);
+  }
+
+  async readv(buffers: unknown, position?: unknown): Promise<object> {
+    return transferResult('bytesRead', await this.#call('readv', [buffers, position]), 'buffers', buffers);
+  }
+
+  async write(...args: Args): Promise<object> {
+    const isEmpty = this.#fd !== -1 && ArrayBuffer.isView(args[0]) && args[0].byteLength === 0;
+    return transferResult('bytesWritten', isEmpty ? 0 : await this.#call('write', args), 'buffer', args[0]);
+  }
+
+  async writev(buffers: unknown, position?: unknown): Promise<object> {
+    return transferResult('bytesWritten', await this.#call('writev', [buffers, position]), 'buffers', buffers);
+  }
+
+  readonly close = (): Promise<void> => {
+    if (this.#fd === -1) return Promise.resolve();
+    if (this.#closing) return this.#closing;
+    this.#closing = this.#closeWhenIdle();
+    this.emit('close');
+    return this.#closing;
+  };
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  createReadStream(options?: object): fs.ReadStream {
+    return this.#stream(fs.ReadStream, options);
+  }
+
+  createWriteStream(options?: object): fs.WriteStream {
+    return this.#stream(fs.WriteStream, options);
+  }
+
+  readLines(options?: object): Interface {
+    const readline = process.getBuiltinModule('node:readline');
+    return readline.createInterface({ input: this.createReadStream(options), crlfDelay: Infinity });
+  }
+
+  readableWebStream({ autoClose = false } = {}): ReadableStream {
+    if (this.#fd === -1 || this.#closing) throw invalidState(this.#fd === -1 ? 'closed' : 'closing');
+    if (this.#isLocked) throw invalidState('locked');
+    this.#isLocked = true;
+    const finish = async (): Promise<void> => (autoClose ? this.close() : undefined);
+    return new ReadableStream({
+      type: 'bytes',
+      autoAllocateChunkSize: WEB_CHUNK_SIZE,
+      pull: async (controller) => {
+        const request = controller.byobRequest!;
+        const count = this.#closing ? 0 : ((await this.#call('read', [request.view])) as number);
+        if (count === 0) {
+          await finish();
+          controller.close();
+        }
+        request.respond(count);
+      },
+      cancel: finish,
+    });
+  }
+
+  async #closeWhenIdle(): Promise<void> {
+    while (this.#pending.size > 0) await Promise.allSettled(this.#pending);
+    const closed = this.#call('close', []);
+    this.#fd = -1;
+    await closed;
+  }
+
+  #call(name: string, rest: Args): Promise<unknown> {
+    const call = CALLS[name]!;
+    const args = [this.#fd, ...rest];
+    const found = route(call, undefined, args);
+    if (!found) return Promise.reject(Object.assign(codedError('EBADF', 'file closed'), { syscall: name }));
+    const result = servePromise({ call, form: 'promise', name: `${name}Sync` }, found, args).finally(() =>
+      this.#pending.delete(result),
+    );
+    this.#pending.add(result);
+    return result;
+  }
+
+  /** One of Node's streams, with this handle for its file system. */
+  #stream<T extends fs.ReadStream | fs.WriteStream>(Stream: new (...args: never[]) => T, options?: object): T {
+    const through =
+      (name: string) =>
+      (_: number, ...args: Args): void => {
+        const reply = args.at(-1) as Reply;
+        const done = name === 'close' ? this.close() : this.#call(name, args.slice(0, -1));
+        done.then((count) => reply(null, count, args[0]), reply);
+      };
+    const functions = Object.fromEntries(
+      ['read', 'write', 'writev', 'fsync', 'close'].map((name) => [name, through(name)]),
+    );
+    const stream = new Stream(...([undefined, { ...options, fd: this.#fd, fs: functions }] as never[]));
+    this.on('close', () => stream.close());
+    return stream;
+  }
+}

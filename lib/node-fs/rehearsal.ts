@@ -1,0 +1,45 @@
+import { codeOf, isSystemCallError } from '../volume/errors.js';
+import type { Args, Call } from './call.js';
+import { platform } from './platform.js';
+
+// Unusual arguments are put to the real function first, with a path that cannot exist, or the fake descriptor.
+// If Node objects to them, that is the error. If the system call fails, as it must, they were acceptable.
+
+/** A path beneath a regular file. */
+export const DECOY = `${process.execPath}/file-doubles`;
+
+const inert = (): boolean => true;
+
+/** Whether the arguments are ones that Node is certain to accept. */
+export function isPlain({ params, fits }: Call, args: Args): boolean {
+  for (let position = 0; position < params.length; position++) if (!params[position]!(args[position])) return false;
+  return fits?.(...(args as never[])) ?? true;
+}
+
+/** Throws what the real function throws for these arguments. For a promise function, rejects with it. */
+export function rehearse(name: string, paths: readonly number[] | undefined, given: Args): Promise<void> | undefined {
+  const args = given.map((arg, position) =>
+    paths?.includes(position) && typeof arg !== 'number' ? DECOY : disarm(arg),
+  );
+  try {
+    const result = platform.callReal(name, args);
+    return name.startsWith('promises.')
+      ? (result as Promise<unknown>).then(() => undefined, passOnComplaint)
+      : undefined;
+  } catch (error) {
+    passOnComplaint(error);
+    return undefined;
+  }
+}
+
+/** Keeps the user's callbacks and filters from hearing of the rehearsal. */
+function disarm(arg: unknown): unknown {
+  if (typeof arg === 'function') return inert;
+  if (typeof arg !== 'object' || arg === null || ArrayBuffer.isView(arg) || Array.isArray(arg)) return arg;
+  const hooks = ['filter', 'buffer'].filter((key) => typeof (arg as Record<string, unknown>)[key] === 'function');
+  return hooks.length === 0 ? arg : { ...arg, ...Object.fromEntries(hooks.map((key) => [key, inert])) };
+}
+
+function passOnComplaint(error: unknown): void {
+  if (!isSystemCallError(error) && !codeOf(error)?.startsWith('ERR_FS_') && codeOf(error) !== 'ENOTDIR') throw error;
+}

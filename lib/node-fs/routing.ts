@@ -1,0 +1,84 @@
+import type { Place } from '../volume/place.js';
+import { destinationOf, type Follow, forgetDisk, type Lookup } from '../volume/resolver.js';
+import type { Volume } from '../volume/volume.js';
+import { type Args, type Call, holds } from './call.js';
+import { findDescriptor } from './descriptors.js';
+import { toArgument, toPath } from './paths.js';
+
+/** Where a call goes, if not to the disk just as it is. */
+export interface Route {
+  readonly volume: Volume;
+  /** For memory, the arguments with paths as strings. For a detour, with paths that the disk can follow. */
+  readonly args: Args;
+  /** Whether the call ends on the disk after all, by a way that only memory knows. */
+  readonly isDetour: boolean;
+  /** The places in memory that it concerns. */
+  readonly place: Place | undefined;
+  readonly otherPlace: Place | undefined;
+  /** The lookup of its first path in memory. */
+  readonly lookup: Lookup | undefined;
+}
+
+/** Decides between memory and the disk. A path that Node would refuse is left for Node to refuse. */
+export function route(call: Call, volume: Volume | undefined, given: Args): Route | undefined {
+  if (call.takesDescriptor && typeof given[0] === 'number') {
+    const file = findDescriptor(given[0]);
+    if (!file) return undefined;
+    return {
+      volume: file.volume,
+      args: given,
+      isDetour: false,
+      place: file.place,
+      otherPlace: undefined,
+      lookup: undefined,
+    };
+  }
+  if (!volume || !call.paths) return undefined;
+  let args = given;
+  for (const position of call.paths) {
+    const path = toPath(given[position]);
+    if (path === undefined) return undefined;
+    if (path !== given[position]) args = args.with(position, path);
+  }
+  const found = routePaths(call, volume, args);
+  if ((found && !found.isDetour) || !holds(call.writes, args)) return found;
+  // Before the disk is written to, nothing remembered of it is trusted; afterwards it may no longer be true.
+  forgetDisk();
+  const confirmed = routePaths(call, volume, args);
+  forgetDisk();
+  return confirmed;
+}
+
+function routePaths(call: Call, volume: Volume, args: Args): Route | undefined {
+  const paths = call.paths!;
+  const first = lookUp(call, volume, args, paths[0]!);
+  const second = paths.length > 1 ? lookUp(call, volume, args, paths[1]!) : undefined;
+  const place = first.place.isOnDisk ? undefined : first.place;
+  const otherPlace = second?.place.isOnDisk === false ? second.place : undefined;
+  if (!place && !otherPlace) {
+    if (!nearsBorder(first) && !(second && nearsBorder(second))) return undefined;
+    if (!holds(call.spansBorder, args)) return detour(volume, args, paths, second ? [first, second] : [first]);
+  }
+  return { volume, args, isDetour: false, place, otherPlace, lookup: place ? first : otherPlace && second };
+}
+
+function lookUp(call: Call, volume: Volume, args: Args, position: number): Lookup {
+  const path = args[position] as string;
+  const follow: Follow = typeof call.follow === 'function' ? call.follow(args, position) : (call.follow ?? 'always');
+  return volume.resolve(call.locate ? call.locate(volume, path) : path, follow);
+}
+
+/** Whether a path on the disk holds doubles, passed through memory, or might reach it once its directories exist. */
+function nearsBorder({ place, isDetour, rest }: Lookup): boolean {
+  return isDetour || place.holdsClaims || (rest !== '' && rest.includes('..'));
+}
+
+function detour(volume: Volume, given: Args, paths: readonly number[], lookups: readonly Lookup[]): Route | undefined {
+  if (!lookups.some((lookup) => lookup.isDetour)) return undefined;
+  const args = [...given];
+  lookups.forEach((lookup, index) => {
+    const ending = lookup.ending === 'name' || lookup.rest ? '' : lookup.ending === 'slash' ? '/' : '/.';
+    args[paths[index]!] = toArgument(destinationOf(lookup) + ending);
+  });
+  return { volume, args, isDetour: true, place: undefined, otherPlace: undefined, lookup: undefined };
+}

@@ -1,0 +1,135 @@
+import { resolve } from 'node:path';
+import { cannotServe, isSystemCallError } from '../volume/errors.js';
+import type { Volume } from '../volume/volume.js';
+import type { Args, Call, Form } from './call.js';
+import { EXISTS } from './calls/metadata.js';
+import { NATIVE_REALPATH } from './calls/realpath.js';
+import { FileHandle } from './file-handle.js';
+import { PASS, type Service, serviceFor, syncFsOver, syncVariants } from './forms.js';
+import { type EncodingOr, optionsOf, toArgument, toPath } from './paths.js';
+import { platform } from './platform.js';
+import { DECOY, rehearse } from './rehearsal.js';
+import { route } from './routing.js';
+import { CALLS } from './table.js';
+import { type PollOptions, unwatchFile, watchFile } from './watch-file.js';
+import { watch, watchEvents, type WatchOptions } from './watch.js';
+
+/** How each function of `fs` is served, by its name: `statSync`, `promises.stat`, `realpath.native`. */
+export const SERVICES = new Map<string, Service>();
+
+// These take no path, or do all their work through the other functions of `fs`.
+for (const name of ['exists', 'glob', 'globSync', 'promises.glob', '_toUnixTimestamp']) SERVICES.set(name, () => PASS);
+
+function add(name: string, call: Call, form: Form): void {
+  const variant = { call, form, name };
+  SERVICES.set(name, serviceFor(variant));
+  if (form === 'sync') syncVariants.set(name, variant);
+}
+
+/** Puts `wrapper` before the service that a name has. */
+function wrap(name: string, wrapper: (service: Service, volume: Volume | undefined, args: Args) => unknown): void {
+  const service = SERVICES.get(name)!;
+  SERVICES.set(name, (volume, args) => wrapper(service, volume, args));
+}
+
+/** Adds a service for a function that has one form, and works on the path that is its first argument. */
+function addSingle(
+  name: string,
+  spansBorder: boolean,
+  serve: (volume: Volume, path: string, args: Args) => unknown,
+): void {
+  const call = { ...EXISTS, spansBorder };
+  SERVICES.set(name, (volume, args) => {
+    const found = route(call, volume, args);
+    if (!found) return PASS;
+    return found.isDetour ? platform.callReal(name, found.args) : serve(found.volume, found.args[0] as string, args);
+  });
+}
+
+for (const [name, call] of Object.entries(CALLS)) {
+  add(`${name}Sync`, call, 'sync');
+  add(name, call, 'callback');
+  add(`promises.${name}`, call, 'promise');
+}
+// Only macOS has `lchmod`. Elsewhere Node still exports the promise form, to reject.
+if (process.platform !== 'darwin') SERVICES.set('promises.lchmod', () => PASS);
+add('existsSync', EXISTS, 'sync');
+add('realpathSync.native', NATIVE_REALPATH, 'sync');
+add('realpath.native', NATIVE_REALPATH, 'callback');
+add('promises.realpath', NATIVE_REALPATH, 'promise');
+
+wrap('promises.open', (service, volume, args) => {
+  const opened = service(volume, args) as Promise<unknown> | typeof PASS;
+  return opened === PASS ? PASS : opened.then((file) => (typeof file === 'number' ? new FileHandle(file) : file));
+});
+
+for (const method of ['readFile', 'writeFile', 'appendFile'] as const) {
+  wrap(`promises.${method}`, (service, volume, args) =>
+    FileHandle.is(args[0]) ? args[0][method](args[1], args[2]) : service(volume, args),
+  );
+}
+
+// Node's streams work through `fs.open` and its kin. They only need help to recognise a handle.
+for (const name of ['createReadStream', 'createWriteStream'] as const) {
+  SERVICES.set(name, (_, [, options]) => {
+    const handle = (options as { fd?: unknown } | null | undefined)?.fd;
+    return FileHandle.is(handle) ? handle[name](options as object) : PASS;
+  });
+}
+
+/** On Linux, Node builds a recursive watcher out of plain ones, through `fs`. */
+const isComposedByNode = ({ recursive }: WatchOptions): boolean => recursive === true && process.platform === 'linux';
+
+addSingle('watch', true, (volume, path, args) => {
+  const options = optionsOf(args[1] as EncodingOr<WatchOptions>);
+  if (isComposedByNode(options)) return PASS;
+  void rehearse('watch', [0], args);
+  const watcher = watch(volume, path, options);
+  const listener = args.find((arg) => typeof arg === 'function');
+  return listener ? watcher.on('change', listener as () => void) : watcher;
+});
+
+addSingle('promises.watch', true, (volume, path, args) => {
+  const options = optionsOf(args[1] as EncodingOr<WatchOptions>);
+  return isComposedByNode(options) ? PASS : watchEvents(volume.lend(), path, options);
+});
+
+addSingle('watchFile', false, (volume, path, [, second, third]) => {
+  const [options, listener] = typeof second === 'object' && second !== null ? [second, third] : [{}, second];
+  if (typeof listener !== 'function') return platform.callReal('watchFile', [DECOY, options, listener]);
+  return watchFile(syncFsOver(volume.lend(), false), resolve(path), options, listener as () => void);
+});
+
+SERVICES.set('unwatchFile', (_, [given, listener]) => {
+  const path = toPath(given);
+  return path !== undefined && unwatchFile(resolve(path), listener) ? undefined : PASS;
+});
+
+for (const name of ['openAsBlob', 'openAsBlobSync']) {
+  addSingle(name, false, (volume, path, [, options]) => {
+    const { type = '' } = (options ?? {}) as { type?: string };
+    const isValid =
+      options === undefined || (typeof options === 'object' && options !== null && typeof type === 'string');
+    try {
+      const blob = isValid && new Blob([syncFsOver(volume, false).readFileSync(toArgument(path))], { type });
+      if (blob) return name === 'openAsBlob' ? Promise.resolve(blob) : blob;
+    } catch (error) {
+      if (!isSystemCallError(error)) throw error;
+    }
+    // Node has one error for every file that it cannot open.
+    return platform.callReal(name, [DECOY, options]);
+  });
+}
+
+/** The service for a function that a later Node has added: it must at least not reach the disk behind a double. */
+export function refusal(name: string): Service {
+  const call = { ...EXISTS, takesDescriptor: true };
+  return (volume, args) => {
+    const place = route(call, volume, args)?.place;
+    if (!place) return PASS;
+    throw cannotServe(
+      `fs.${name} on ${place.path}`,
+      'Use a newer file-doubles, or make the call inside double.onDisk().',
+    );
+  };
+}

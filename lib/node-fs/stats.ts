@@ -1,0 +1,126 @@
+import fs, { type BigIntStats, type Stats, type StatsFs } from 'node:fs';
+import { usageOf, visibleMode } from '../volume/attributes.js';
+import { BLOCK_SIZE, type Inode, TYPE } from '../volume/inode.js';
+import type { Place } from '../volume/place.js';
+import { NODE_MAJOR, platform } from './platform.js';
+
+/** Values that stand in for what `stat` would report, by the names of `Stats`, with times in milliseconds. */
+export type StatValues = Readonly<Record<string, number | bigint>>;
+
+const COUNTS = ['dev', 'mode', 'nlink', 'uid', 'gid', 'rdev', 'blksize', 'ino', 'size', 'blocks'] as const;
+const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'] as const;
+const HAS_LAZY_DATES = NODE_MAJOR >= 22;
+const TMPFS_MAGIC = 0x01021994;
+const INODES = 2 ** 32 - 1;
+
+// Node's own constructor is deprecated, so this one fills the same fields on the same prototype.
+function NodeStats(this: Stats, place: Place, node: Inode): void {
+  this.dev = node.mount.dev;
+  this.mode = visibleMode(place, node);
+  this.nlink = node.nlink;
+  this.uid = node.uid;
+  this.gid = node.gid;
+  this.rdev = node.kind === 'special' ? node.rdev : 0;
+  this.blksize = BLOCK_SIZE;
+  this.ino = node.ino;
+  this.size = node.size;
+  this.blocks = node.blocks;
+  this.atimeMs = node.atimeMs;
+  this.mtimeMs = node.mtimeMs;
+  this.ctimeMs = node.ctimeMs;
+  this.birthtimeMs = node.birthtimeMs;
+  if (HAS_LAZY_DATES) return;
+  this.atime = dateOf(node.atimeMs);
+  this.mtime = dateOf(node.mtimeMs);
+  this.ctime = dateOf(node.ctimeMs);
+  this.birthtime = dateOf(node.birthtimeMs);
+}
+NodeStats.prototype = fs.Stats.prototype;
+
+function dateOf(milliseconds: number | bigint): Date {
+  return new Date(Math.round(Number(milliseconds)));
+}
+
+const prototypes = new Map<string, object>();
+
+/** A new object of a class that `fs` does not export, learnt from one real call. */
+function instanceLike(name: string, options: object): Record<string, unknown> {
+  const key = name + JSON.stringify(options);
+  if (!prototypes.has(key)) {
+    prototypes.set(key, Object.getPrototypeOf(platform.callReal(name, [process.execPath, options])) as object);
+  }
+  return Object.create(prototypes.get(key)!) as Record<string, unknown>;
+}
+
+/** What `stat` reports for an inode. */
+export function statsOf(place: Place, node: Inode, bigint?: boolean): Stats | BigIntStats {
+  const stats = new (NodeStats as unknown as new (place: Place, node: Inode) => Stats)(place, node);
+  const result = bigint === true ? toBigIntStats(stats) : stats;
+  const overrides = place.probe?.statOverrides;
+  return overrides ? overrideStats(result, overrides) : result;
+}
+
+/** What `stat` would report for an empty file that was made just now. */
+export function blankStats(bigint?: boolean): Stats | BigIntStats {
+  const stats = Object.create(fs.Stats.prototype) as Stats;
+  for (const name of COUNTS) stats[name] = 0;
+  for (const name of TIMES) setTime(stats, name, 0);
+  return bigint === true ? toBigIntStats(stats) : stats;
+}
+
+function toBigIntStats(stats: Stats): BigIntStats {
+  const big = instanceLike('statSync', { bigint: true }) as unknown as BigIntStats;
+  for (const name of COUNTS) big[name] = BigInt(stats[name]);
+  // In Node's order of keys.
+  for (const unit of ['Ms', 'Ns'] as const) for (const name of TIMES) big[`${name}${unit}`] = 0n;
+  for (const name of TIMES) setTime(big, name, stats[`${name}Ms`]);
+  return big;
+}
+
+function setTime(stats: Stats | BigIntStats, name: (typeof TIMES)[number], milliseconds: number): void {
+  const fields = stats as unknown as Record<string, unknown>;
+  const whole = Math.floor(milliseconds);
+  const isBig = typeof stats.size === 'bigint';
+  fields[`${name}Ms`] = isBig ? BigInt(whole) : milliseconds;
+  // A number of milliseconds since 1970 has room for microseconds, and no more.
+  if (isBig)
+    fields[`${name}Ns`] = BigInt(whole) * 1_000_000n + BigInt(Math.round((milliseconds - whole) * 1e3)) * 1000n;
+  if (!HAS_LAZY_DATES || Object.hasOwn(stats, name)) fields[name] = dateOf(isBig ? whole : milliseconds);
+}
+
+/** Changes stats in place. A mode without type bits keeps the type. */
+export function overrideStats<T extends Stats | BigIntStats>(stats: T, values: StatValues): T {
+  const convert = typeof stats.size === 'bigint' ? BigInt : Number;
+  const type = Number(stats.mode) & TYPE.mask;
+  for (const name of COUNTS) {
+    const value = values[name];
+    if (value === undefined) continue;
+    const keepsType = name === 'mode' && !(Number(value) & TYPE.mask);
+    Object.assign(stats, { [name]: convert(keepsType ? Number(value) | type : value) });
+  }
+  for (const name of TIMES) {
+    const value = values[`${name}Ms`];
+    if (value !== undefined) setTime(stats, name, Number(value));
+  }
+  return stats;
+}
+
+/** What `statfs` reports for the mount of an inode. */
+export function mountStatsOf(place: Place, node: Inode, bigint?: boolean): StatsFs {
+  const { total, free } = usageOf(node.mount, place.isFull);
+  // Space is counted in bytes, and whole blocks would round it.
+  const bsize = total % BLOCK_SIZE === 0 && free % BLOCK_SIZE === 0 ? BLOCK_SIZE : 1;
+  const fields = {
+    type: TMPFS_MAGIC,
+    bsize,
+    ...(NODE_MAJOR >= 24 && { frsize: bsize }),
+    blocks: total / bsize,
+    bfree: free / bsize,
+    bavail: free / bsize,
+    files: INODES,
+    ffree: INODES,
+  };
+  const stats = instanceLike('statfsSync', {});
+  for (const [name, value] of Object.entries(fields)) stats[name] = bigint === true ? BigInt(value) : value;
+  return stats as unknown as StatsFs;
+}
