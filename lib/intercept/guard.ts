@@ -1,0 +1,107 @@
+import { holds } from '../node-fs/call.js';
+import { EXISTS } from '../node-fs/calls/metadata.js';
+import { NATIVE_REALPATH } from '../node-fs/calls/realpath.js';
+import { route } from '../node-fs/routing.js';
+import { CALLS } from '../node-fs/table.js';
+import type { Volume } from '../volume/volume.js';
+import { whoIsCalling } from './machinery.js';
+import { type Fn, hub, mainProcess } from './switch.js';
+
+// A function that was taken from `fs` before the library loaded goes straight to Node's binding. While doubles
+// are live, the guard stands there and refuses such a call on a doubled path. It serves nothing.
+
+const PRELOAD = 'Load file-doubles first: start the runner with `--require file-doubles` or `--import file-doubles`.';
+
+const SAME_NAME = `access chmod chown copyFile fstat lchown link lstat lutimes mkdir mkdtemp open
+  readdir readlink rename rmdir stat statfs symlink unlink utimes`.split(/\s+/);
+
+/** The functions of the binding, and the calls whose paths are in the same positions. */
+const WATCHED = Object.entries({
+  ...Object.fromEntries(SAME_NAME.map((name) => [name, CALLS[name]!])),
+  existsSync: EXISTS,
+  realpath: NATIVE_REALPATH,
+  openFileHandle: CALLS.open!,
+  readFileUtf8: CALLS.readFile!,
+  writeFileUtf8: CALLS.writeFile!,
+  rmSync: CALLS.rm!,
+  cpSyncCheckPaths: CALLS.cp!,
+});
+
+interface Post {
+  readonly name: string;
+  readonly sentry: Fn;
+  /** What the binding had before the guard was last raised. */
+  relieved: Fn;
+}
+
+/** Node's binding, unless it is missing, forbidden, or would warn when asked for. */
+function findBinding(): Record<string, Fn | undefined> | undefined {
+  const { binding } = mainProcess as { binding?: (name: string) => Record<string, Fn> };
+  try {
+    return binding?.name === 'binding' ? binding('fs') : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Stands between early references and the disk. */
+export class Guard {
+  private readonly binding = findBinding() ?? {};
+  private readonly posts: Post[] = [];
+
+  constructor(currentVolume: () => Volume | undefined) {
+    for (const [name, call] of WATCHED) {
+      const relieved = this.binding[name];
+      if (!relieved) continue;
+      const check = (args: readonly unknown[]): void => {
+        const found = route(call, currentVolume(), args);
+        const writes = holds(call.writes, args);
+        if (!found || (!found.place && !found.otherPlace && (found.isDetour || !writes))) return;
+        if (whoIsCalling(writes) === 'program') throw escapeError(name, (found.place ?? found.otherPlace)?.path, args);
+      };
+      const post: Post = {
+        name,
+        relieved,
+        sentry(...args) {
+          if (hub.forwards === 0 && hub.bypasses === 0) check(args);
+          return post.relieved.apply(this, args as unknown[]);
+        },
+      };
+      this.posts.push(post);
+    }
+  }
+
+  raise(): void {
+    warnOfGracefulFs();
+    for (const post of this.posts) {
+      // A sentry that someone else has wrapped was never taken down.
+      if (this.binding[post.name] === post.relieved) this.binding[post.name] = post.sentry;
+    }
+  }
+
+  lower(): void {
+    for (const post of this.posts) if (this.binding[post.name] === post.sentry) this.binding[post.name] = post.relieved;
+  }
+}
+
+function escapeError(name: string, doubled: string | undefined, args: readonly unknown[]): Error {
+  const path =
+    typeof args[0] === 'number' || doubled === undefined ? (doubled ?? String(args[0])) : pathAmong(args, doubled);
+  const message =
+    `file-doubles stopped a call (${name}) that would have reached the real disk at ${path}, which is doubled. ` +
+    `It was made through a reference to an fs function that was taken before file-doubles loaded. ${PRELOAD}`;
+  return Object.assign(new Error(message), { code: 'ERR_FILE_DOUBLES_BYPASSED' });
+}
+
+/** The argument that led to a place, which says more than the place does if the path goes on beneath it. */
+function pathAmong(args: readonly unknown[], place: string): string {
+  return args.find((arg): arg is string => typeof arg === 'string' && arg.startsWith(place)) ?? place;
+}
+
+function warnOfGracefulFs(): void {
+  // Jest loads graceful-fs for itself, and a fresh one for each test file.
+  if (!hub.cameAfterGracefulFs || process !== mainProcess) return;
+  hub.cameAfterGracefulFs = false;
+  const message = `graceful-fs was loaded before file-doubles, so it and fs-extra cannot see doubles. ${PRELOAD}`;
+  process.emitWarning(message, { type: 'FileDoublesWarning', code: 'FILE_DOUBLES_LOADED_LATE' });
+}

@@ -1,0 +1,84 @@
+import { PASS, type Service } from '../node-fs/forms.js';
+import { platform, type Platform } from '../node-fs/platform.js';
+import { refusal, SERVICES } from '../node-fs/services.js';
+import { forgetDisk } from '../volume/resolver.js';
+import type { Volume } from '../volume/volume.js';
+import { Guard } from './guard.js';
+import { forgetIdentity } from './host.js';
+import { isMachinery } from './machinery.js';
+import { callReal, hub, IDENTITY_FUNCTIONS, type Server } from './switch.js';
+import { chdir, cwd, refreshWorkingDirectory } from './working-directory.js';
+
+/** Tells which doubles the running code sees. */
+export type VolumeSource = () => Volume | undefined;
+
+const services = new Map<string, Service>([...SERVICES, ['process.cwd', cwd], ['process.chdir', chdir]]);
+for (const name of IDENTITY_FUNCTIONS) services.set(`process.${name}`, () => (forgetIdentity(), PASS));
+for (const name of hub.slots.keys()) if (!services.has(name)) services.set(name, refusal(name));
+
+let source: VolumeSource | undefined;
+/** The volume that `within` has put in place of the source's. */
+let pin: { readonly volume: Volume | undefined } | undefined;
+let isHeld = false;
+let isServing = false;
+let guard: Guard | undefined;
+
+/** The doubles that a call made now would see. */
+export function currentVolume(): Volume | undefined {
+  return pin ? pin.volume : source?.();
+}
+
+/** Runs synchronous work against the given doubles, or the bare disk, whichever are live. */
+export function within<T>(volume: Volume | undefined, work: () => T): T {
+  const before = pin;
+  pin = { volume };
+  update();
+  try {
+    return work();
+  } finally {
+    pin = before;
+    update();
+  }
+}
+
+const server: Server = {
+  serve: (name, args) => services.get(name)!(currentVolume(), args),
+  bind(work) {
+    const volume = currentVolume()?.lend();
+    return function (...args) {
+      return within(volume, () => work.apply(this, args as unknown[]));
+    };
+  },
+};
+
+/** Stays on the switch for as long as there is anything to serve. */
+function update(): void {
+  const isNeeded = source !== undefined || pin !== undefined || isHeld;
+  if (isNeeded === isServing) return;
+  isServing = isNeeded;
+  hub.users += isNeeded ? 1 : -1;
+  if (isNeeded) hub.servers.push(server);
+  else hub.servers.splice(hub.servers.indexOf(server), 1);
+  // Off the switch, a change of user goes unseen.
+  forgetIdentity();
+}
+
+/** Sets where the doubles come from, or that there are none. Call it whenever the source's answers change. */
+export function serveFrom(next: VolumeSource | undefined): void {
+  if (next && !source) (guard ??= new Guard(currentVolume)).raise();
+  if (source && !next) guard!.lower();
+  source = next;
+  update();
+  forgetDisk();
+  refreshWorkingDirectory();
+}
+
+Object.assign(platform, {
+  callReal,
+  isMachinery,
+  nextDescriptor: () => hub.descriptors++,
+  setHeld(value) {
+    isHeld = value;
+    update();
+  },
+} satisfies Platform);
