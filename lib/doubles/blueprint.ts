@@ -1,0 +1,118 @@
+import { Content, type ContentSource } from '../content/content.js';
+import { Directory } from '../volume/directory.js';
+import { DEFAULT_CAPACITY, Mount } from '../volume/mount.js';
+import { exceeds } from '../volume/names.js';
+import { Double, type Newcomer } from './double.js';
+import { newFile } from './file-double.js';
+import type { Registration, Site } from './registration.js';
+import { isContentSource, isLiteral, show } from './validation.js';
+
+/**
+ * The entries of a directory, by name or by relative path: content for a file, another tree for a directory,
+ * or a double for an entry that needs options.
+ */
+export interface Tree {
+  [path: string]: ContentSource | Double | Tree;
+}
+
+/** A tree that has been checked and copied, with one name to a key. */
+export type Blueprint = Map<string, string | Content | Double | Blueprint>;
+
+// Trees can be thousands of levels deep, so nothing here recurses. A trail is a path, from its end back.
+interface Trail {
+  readonly name: string;
+  readonly before: Trail | undefined;
+}
+
+function namesOf(trail: Trail | undefined): string[] {
+  const names = [];
+  for (let step = trail; step; step = step.before) names.push(step.name);
+  return names.reverse();
+}
+
+function refuseEntry(trail: Trail, problem: string): never {
+  throw new TypeError(`The tree's entry ${show(namesOf(trail).join('/'))} ${problem}`);
+}
+
+function splitKey(key: string, before: Trail | undefined): string[] {
+  const names = key.includes('/') ? key.split('/').filter((name) => name !== '' && name !== '.') : [key];
+  const isWrong = (name: string): boolean => name === '' || name === '.' || name === '..' || name.includes('\0');
+  if (key.startsWith('/') || names.length === 0 || names.some(isWrong)) {
+    refuseEntry(
+      { name: key, before },
+      "must be a name or a relative path inside the directory, with no '..' and no NUL.",
+    );
+  }
+  if (names.some((name) => exceeds(name)))
+    refuseEntry({ name: key, before }, 'has a name of over 255 bytes. Shorten it.');
+  return names.map((name) => name.toWellFormed());
+}
+
+function subtree(blueprint: Blueprint, trail: Trail): Blueprint {
+  const existing = blueprint.get(trail.name) ?? (new Map() as Blueprint);
+  if (!(existing instanceof Map)) refuseEntry(trail, 'is given both as a directory and as something else. Keep one.');
+  blueprint.set(trail.name, existing);
+  return existing;
+}
+
+/** Checks a tree, and adds its entries to a blueprint. */
+export function toBlueprint(tree: unknown, top: Blueprint = new Map()): Blueprint {
+  if (!isLiteral(tree)) {
+    throw new TypeError(`The tree must be an object, such as { 'a.txt': 'text', empty: {} }. Received ${show(tree)}.`);
+  }
+  const ancestors = new Set<object>();
+  const waiting: { tree: Record<string, unknown>; blueprint?: Blueprint; trail?: Trail }[] = [{ tree, blueprint: top }];
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    if (!next.blueprint) {
+      ancestors.delete(next.tree);
+      continue;
+    }
+    ancestors.add(next.tree);
+    waiting.push({ tree: next.tree });
+    for (const [key, value] of Object.entries(next.tree)) {
+      const names = splitKey(key, next.trail);
+      const name = names.pop()!;
+      let { blueprint, trail: before } = next;
+      for (const parent of names) blueprint = subtree(blueprint, (before = { name: parent, before }));
+      const trail = { name, before };
+      if (isLiteral(value)) {
+        if (ancestors.has(value)) refuseEntry(trail, 'contains itself. For a loop, use a SymlinkDouble.');
+        waiting.push({ tree: value, blueprint: subtree(blueprint, trail), trail });
+      } else if (blueprint.has(name)) refuseEntry(trail, 'is given twice. Keep one.');
+      else if (typeof value === 'string' || value instanceof Double) blueprint.set(name, value);
+      else if (isContentSource(value)) blueprint.set(name, Content.from(value));
+      else refuseEntry(trail, `must be a string, bytes, a Content, a double or an object. Received ${show(value)}.`);
+    }
+  }
+  return top;
+}
+
+/** A plain directory for a name in `parent`. One that stands for a drive or a share is a mount of its own. */
+export function newDirectory(site: Site, parent: Directory, name: string): Directory {
+  const { rules } = parent.mount;
+  const mount = rules.isDrive(name) ? new Mount({ rules, capacity: DEFAULT_CAPACITY, isSeparate: true }) : parent.mount;
+  return new Directory(mount, site.ownership(0o777));
+}
+
+/** Fills a directory from a blueprint. The doubles in it are added to `newcomers`. */
+export function plant(top: Directory, blueprint: Blueprint, registration: Registration, newcomers: Newcomer[]): void {
+  const { site } = registration;
+  const waiting: [Directory, Blueprint, Trail | undefined][] = [[top, blueprint, undefined]];
+  for (const [directory, entries, before] of waiting) {
+    const { mount } = directory;
+    for (const [name, entry] of entries) {
+      const existing = directory.get(name);
+      if (entry instanceof Map && (!existing || existing.kind === 'directory')) {
+        waiting.push([existing ?? directory.add(name, newDirectory(site, directory, name)), entry, { name, before }]);
+      } else if (existing) {
+        refuseEntry({ name, before }, 'has the name of another, as this file system compares them. Keep one.');
+      } else if (entry instanceof Double) {
+        const nested = registration.beneath(namesOf({ name, before }), mount);
+        newcomers.push([entry, nested]);
+        const node = entry.build(nested, mount, newcomers);
+        node.links = 0;
+        directory.add(name, node);
+      } else directory.add(name, newFile(site, mount, Content.from(entry as string | Content)));
+    }
+  }
+}

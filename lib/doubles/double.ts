@@ -1,0 +1,342 @@
+import { tmpdir } from 'node:os';
+import { join, posix } from 'node:path';
+import { inspect } from 'node:util';
+import type { Size } from '../content/size.js';
+import { HOST } from '../intercept/host.js';
+import { absolutePath } from '../node-fs/paths.js';
+import { scopeOf, type TestContext } from '../scope/context.js';
+import type { Scope } from '../scope/scope.js';
+import { isInReach, type Stratum } from '../scope/stack.js';
+import type { SystemCallError } from '../volume/errors.js';
+import type { Inode } from '../volume/inode.js';
+import { Claim } from '../volume/layer.js';
+import { Mount } from '../volume/mount.js';
+import type { User } from '../volume/permissions.js';
+import { type Operation, Probe } from '../volume/probe.js';
+import { destinationOf, type Follow } from '../volume/resolver.js';
+import {
+  checkOperation,
+  enterScenario,
+  type FailOptions,
+  type Scenario,
+  SCENARIOS,
+  toFault,
+  toTransferLimit,
+} from './faults.js';
+import { runOnDisk } from './on-disk.js';
+import { Registration, Site } from './registration.js';
+import { type StatFields, toStatValues } from './stat-fields.js';
+import { absolute, check, FUNCTION, oneOf, type PathLike, type Rule } from './validation.js';
+
+/** An operation that the code made on a double. */
+export interface FileCall {
+  /** Which operation it was. */
+  readonly operation: Operation;
+  /** The absolute path that it reached, with links resolved. */
+  readonly path: string;
+  /** For a read or a write: how many bytes it moved. */
+  readonly bytes?: number;
+  /** How it failed, if it did. */
+  readonly error?: SystemCallError;
+}
+
+/** @internal A change that is made to a live registration, or to each new one. */
+export type Step = (registration: Registration) => void;
+
+/** @internal A double that has been given a node, and is yet to take its steps. */
+export type Newcomer = readonly [Double, Registration];
+
+/** A registration at the top of its site, which its scope knows of. */
+class Tenancy extends Registration {
+  stratum: Stratum | undefined = undefined;
+
+  end(): void {
+    this.site.end();
+  }
+}
+
+const MILLISECONDS: Rule = [
+  'a number of milliseconds, from 0 to 2147483647',
+  (value) => typeof value === 'number' && value >= 0 && value < 2 ** 31,
+];
+const NONE: readonly never[] = [];
+
+let unnamed = 0;
+let unusedFolder: string | undefined;
+
+/** In a folder that does not exist, so that what the code puts beside the double stays in memory too. */
+function unusedPath(): string {
+  unusedFolder ??= `file-doubles-${process.pid}-${Math.random().toString(36).slice(2)}`;
+  return join(tmpdir(), `${unusedFolder}-${++unnamed}`, 'double');
+}
+
+/**
+ * What all doubles can do. A double is a declaration: each `register` starts afresh from it.
+ * A setting made while the double is registered lasts for that registration; made before, it is part of the declaration.
+ */
+export abstract class Double {
+  #path: string | undefined;
+  #steps: readonly Step[] = NONE;
+  /** The live registrations, and the latest of the others. */
+  #registrations: readonly Registration[] = NONE;
+
+  /** @internal */
+  constructor(path: PathLike | undefined) {
+    this.#path = path === undefined ? undefined : absolute(path);
+  }
+
+  /** The absolute path. An omitted one becomes a unique path that is not in use. */
+  get path(): string {
+    const latest = this.#latest();
+    return latest?.names.length ? latest.spelledPath : (this.#path ??= unusedPath());
+  }
+
+  /** Whether anything is at the path now or, after the scope has closed, was there last. */
+  get exists(): boolean {
+    return this.registration.node !== undefined;
+  }
+
+  /** The operations made on the double and beneath it, oldest first. Only the latest 10,000 are kept. */
+  get calls(): FileCall[] {
+    const { probe, site } = this.registration;
+    return probe.entries().map(({ operation, place, bytes, error }) => ({
+      operation,
+      path: site.claim.mount!.rules.fromCanonical(place.path),
+      ...(bytes !== undefined && { bytes }),
+      ...(error && { error }),
+    }));
+  }
+
+  /** How many operations, or how many of one kind, were made. It is exact however many there were. */
+  callCount(operation: Operation | '*' = '*'): number {
+    checkOperation(operation);
+    return this.registration.probe.count(operation);
+  }
+
+  /** Puts the double in place until the test ends or, in mocha's `before`, until the suite does. */
+  register(context: TestContext): this {
+    const scope = scopeOf(context);
+    const wasOpen = scope.open();
+    try {
+      const newcomers: Newcomer[] = [];
+      const tenancy = this.#raise(this.claimedPath(scope), scope, newcomers);
+      for (const earlier of this.#registrations) if (earlier.site.scope === scope) this.#withdraw(earlier);
+      tenancy.stratum = this.stake(scope, tenancy.site.claim);
+      tenancy.site.isLive = true;
+      scope.admit(tenancy);
+      Double.enrol(newcomers);
+    } catch (error) {
+      if (!wasOpen) scope.retreat();
+      throw error;
+    }
+    return this;
+  }
+
+  /** Ends the latest registration now. It does nothing if there is none. */
+  unregister(): void {
+    const latest = this.#latest();
+    if (latest?.site.isLive && latest.names.length > 0) {
+      throw new Error(`${this.path} is part of a directory double. Unregister that, or use setScenario('missing').`);
+    }
+    if (latest) this.#withdraw(latest);
+  }
+
+  /** Changes what `stat` reports for the path, and nothing else. */
+  overrideStat(fields: StatFields): this {
+    const values = toStatValues('overrideStat()', fields);
+    return this.configure(({ probe }) => (probe.statOverrides = { ...probe.statOverrides, ...values }));
+  }
+
+  /**
+   * Makes an operation fail with an error code, here and beneath, whoever the user is.
+   *
+   * @example
+   * const file = new FileDouble('/data/log.txt').register(scope).fail('write', 'ENOSPC', { afterBytes: 3 });
+   * fs.writeFileSync('/data/log.txt', 'abcdef'); // throws ENOSPC
+   * file.text; // => 'abc'
+   */
+  fail(operation: Operation | '*', code: string, options?: FailOptions): this {
+    const fault = toFault(operation, code, options);
+    return this.configure(({ probe }) => (probe.faults ??= []).push({ ...fault }));
+  }
+
+  /** Holds an operation back: its asynchronous forms by a timer that fake clocks control, the others by blocking. */
+  delay(operation: Operation | '*', milliseconds: number): this {
+    checkOperation(operation);
+    check('The delay', milliseconds, MILLISECONDS);
+    return this.configure(({ probe }) => (probe.delays ??= new Map()).set(operation, milliseconds));
+  }
+
+  /** Lets each read and write move no more than `bytes`. */
+  limitTransfer(bytes: Size): this {
+    const limit = toTransferLimit(bytes);
+    return this.configure(({ probe }) => (probe.transferLimit = limit));
+  }
+
+  /** Puts the path in a state that every `fs` function agrees on, also for root. It replaces the scenario before. */
+  setScenario(scenario: Scenario): this {
+    check('The scenario', scenario, oneOf(SCENARIOS));
+    return this.configure((registration) => enterScenario(registration, scenario));
+  }
+
+  /**
+   * Writes the double to a private temporary folder and gives `work` its real path, for a child process, a worker or
+   * an addon. Then it takes the changes back and removes the folder, even if `work` throws.
+   */
+  async onDisk<T>(work: (realPath: string) => T): Promise<Awaited<T>> {
+    check('The argument of onDisk()', work, FUNCTION);
+    return await runOnDisk(this.registration, work);
+  }
+
+  /** One line about the double, for snapshots. It never reads more than a few bytes. */
+  toJSON(): string {
+    const { node, probe } = this.registration;
+    const where = this.#path ?? (this.#latest()?.site.scope ? this.path : undefined);
+    const faults = probe.faults
+      ?.filter(({ times }) => times > 0)
+      .map(({ operation, code }) => `${operation} fails with ${code}`);
+    const about = [node ? this.describe(node) : 'missing', ...(faults ?? [])].join(', ');
+    return `<${this.constructor.name} ${where === undefined ? '' : `${where} `}${about}>`;
+  }
+
+  /** What `console.log` shows. */
+  [inspect.custom](): string {
+    return this.toJSON();
+  }
+
+  /** @internal Makes the node that was declared. Doubles inside it are added to `newcomers`. */
+  abstract build(registration: Registration, mount: Mount, newcomers: Newcomer[]): Inode;
+
+  /** @internal A few words about what is at the path. */
+  protected abstract describe(node: Inode): string;
+
+  /** @internal The registration that the running code sees, or the last one, or a preview of the declaration. */
+  protected get registration(): Registration {
+    if (!this.#latest()) this.#preview();
+    return this.#latest()!;
+  }
+
+  /** @internal What is at the path, which must be of a kind. */
+  protected nodeOfKind<Kind extends Inode['kind']>(kind: Kind): Extract<Inode, { kind: Kind }> {
+    const { node } = this.registration;
+    if (node?.kind === kind) return node as Extract<Inode, { kind: Kind }>;
+    const cause = node ? `it is now a ${node.kind}` : 'it was deleted, moved or made missing. Ask `exists` first';
+    throw Object.assign(new Error(`There is no ${kind} at ${this.path}: ${cause}.`), node ? {} : { code: 'ENOENT' });
+  }
+
+  /** @internal Whether the running code sees a live registration. */
+  protected get isLive(): boolean {
+    return this.#latest()?.site.isLive === true;
+  }
+
+  /** @internal What to do about a link at the path itself. */
+  protected get follow(): Follow {
+    return 'never';
+  }
+
+  /** @internal Who owns what is declared. */
+  protected ownerIn(scope: Scope | undefined): User {
+    return scope?.actingUser ?? HOST.user();
+  }
+
+  /** @internal The mount for what is made at the path. */
+  protected mountIn(scope: Scope | undefined): Mount {
+    return new Mount({ rules: scope?.survey.rules });
+  }
+
+  /** @internal */
+  protected stake(scope: Scope, claim: Claim): Stratum {
+    return scope.stake(claim);
+  }
+
+  /** @internal The canonical path to claim: the double's own, past any links above it. */
+  protected claimedPath(scope: Scope): string {
+    const { survey } = scope;
+    const path = (this.#path ??= unusedPath());
+    const lookup = survey.resolve(
+      path.startsWith('/') ? path : survey.rules.fromCanonical(absolutePath(survey, path)),
+      this.follow,
+    );
+    if (lookup.failure === undefined) return lookup.place.path;
+    if (lookup.failure === 'ENOENT') return posix.normalize(destinationOf(lookup));
+    const cause =
+      lookup.failure === 'ENOTDIR'
+        ? `${lookup.place.path} is not a directory`
+        : `it cannot be reached (${lookup.failure})`;
+    throw new Error(
+      `Cannot register a double at ${path}: ${cause}. Choose another path, or double the directory above it.`,
+    );
+  }
+
+  /** @internal Applies a step to the live registration or, if there is none, adds it to the declaration. */
+  protected configure(step: (registration: Registration) => unknown): this {
+    const isLive = this.isLive;
+    if (!isLive && this.#latest()?.site.scope) this.#preview();
+    step(this.registration);
+    if (!isLive) this.#steps = [...this.#steps, step];
+    return this;
+  }
+
+  /** @internal Drops what was built from a declaration that has changed. */
+  protected redeclare(): void {
+    this.#registrations = this.#registrations.filter(({ site }) => site.isLive);
+  }
+
+  /** @internal What was declared, built once more for the same place and owner, and known to nobody. */
+  protected rebuild({ path, site }: Registration): Registration {
+    const claim = new Claim(path, new Mount(site.claim.mount), undefined, new Probe());
+    return this.#erect(new Site(claim, site.user, site.umask, site.workingDirectory), []);
+  }
+
+  /** @internal Takes the declared steps of doubles that have just been built. */
+  static takeSteps(newcomers: readonly Newcomer[]): void {
+    for (const [double, registration] of [...newcomers]) for (const step of double.#steps) step(registration);
+  }
+
+  /** @internal Lets doubles know of their new registrations. */
+  static enrol(newcomers: readonly Newcomer[]): void {
+    for (const [double, registration] of newcomers) {
+      const earlier = double.#registrations;
+      double.#registrations =
+        earlier.length === 0 ? [registration] : [...earlier.filter(({ site }) => site.isLive), registration];
+    }
+  }
+
+  #latest(): Registration | undefined {
+    const all = this.#registrations;
+    return all.length < 2 ? all[0] : (all.findLast(({ site }) => site.isLive && isInReach(site.scope!)) ?? all.at(-1));
+  }
+
+  #preview(): void {
+    const newcomers: Newcomer[] = [];
+    this.#raise(this.#path ?? '/double', undefined, newcomers);
+    Double.enrol(newcomers.slice(0, 1));
+  }
+
+  #raise(path: string, scope: Scope | undefined, newcomers: Newcomer[]): Tenancy {
+    const site = new Site(
+      new Claim(path, this.mountIn(scope), undefined, new Probe()),
+      this.ownerIn(scope),
+      HOST.umask(),
+      process.cwd(),
+    );
+    site.scope = scope;
+    return this.#erect(site, newcomers);
+  }
+
+  #erect(site: Site, newcomers: Newcomer[]): Tenancy {
+    const { claim } = site;
+    const tenancy = new Tenancy(site, claim.probe!);
+    newcomers.push([this, tenancy]);
+    claim.node = this.build(tenancy, claim.mount!, newcomers);
+    claim.node.links ||= 1;
+    Double.takeSteps(newcomers);
+    return tenancy;
+  }
+
+  #withdraw(registration: Registration): void {
+    if (!(registration instanceof Tenancy) || !registration.site.isLive) return;
+    registration.end();
+    registration.site.scope!.withdraw(registration, registration.stratum!, registration.site.claim);
+  }
+}

@@ -1,0 +1,123 @@
+import type fs from 'node:fs';
+import type { SinonStub } from 'sinon';
+import { currentVolume } from '../intercept/server.js';
+import { canStub, StubSet } from '../intercept/stubs.js';
+import { StatOverrides } from '../node-fs/stat-overrides.js';
+import { scopeOf, type TestContext } from '../scope/context.js';
+import type { Scope } from '../scope/scope.js';
+import { isInReach, volumeOf } from '../scope/stack.js';
+import { forgetDisk } from '../volume/resolver.js';
+import type { Volume } from '../volume/volume.js';
+import { type StatFields, toStatValues } from './stat-fields.js';
+import { absolute, isLiteral, show } from './validation.js';
+
+type FunctionsOf<T> = { [Key in keyof T]: T[Key] extends (...args: never[]) => unknown ? Key : never }[keyof T] &
+  string;
+
+/** The name of a function of `fs` or `fs.promises`. */
+export type FsFunctionName = FunctionsOf<typeof fs> | FunctionsOf<typeof fs.promises>;
+
+/** Sinon stubs in the shape of `fs`: the callback, sync and promise forms of the named functions. */
+export type FsStubs<Name extends FsFunctionName> = Record<
+  Extract<FunctionsOf<typeof fs>, Name | `${Name}Sync`>,
+  SinonStub
+> & {
+  /** The stubs on `fs.promises`. */
+  promises: Record<Extract<FunctionsOf<typeof fs.promises>, Name>, SinonStub>;
+};
+
+interface Patches {
+  readonly stubs: StubSet;
+  readonly overrides: StatOverrides;
+}
+
+const patchesByScope = new WeakMap<Scope, Patches>();
+
+function volumeOrDisk(): Volume {
+  const volume = currentVolume();
+  if (!volume) forgetDisk();
+  return volume ?? volumeOf([]);
+}
+
+function patchesOf(scope: Scope): Patches {
+  if (patchesByScope.has(scope)) return patchesByScope.get(scope)!;
+  const overrides = new StatOverrides(volumeOrDisk);
+  const stubs = new StubSet({
+    isAssigned: !scope.lineage,
+    isVisible: () => isInReach(scope),
+    around: (name, args, call) =>
+      /\bl?stat(Sync)?$/.test(name) && !scope.isPaused ? overrides.around(name, args, call) : call(args),
+  });
+  patchesByScope.set(scope, { stubs, overrides });
+  scope.admit({
+    end() {
+      patchesByScope.delete(scope);
+      stubs.restore();
+    },
+  });
+  return { stubs, overrides };
+}
+
+function formsOf(name: unknown): string[] {
+  const forms =
+    typeof name === 'string' && !name.includes('.') ? [name, `${name}Sync`, `promises.${name}`].filter(canStub) : [];
+  if (forms.length > 0) return forms;
+  throw new TypeError(
+    `fs has no function ${show(name)} on Node ${process.version}. Give names such as 'unlink' or 'rm'.`,
+  );
+}
+
+/**
+ * Puts sinon stubs on the named functions of `fs`, in all their forms, until the test ends.
+ * By default a stub lets each call through, to a double or to the disk. Asking twice gives the same stubs.
+ *
+ * @example
+ * const stubs = patchFs(scope, 'unlink');
+ * stubs.unlinkSync.withArgs('/etc/passwd').returns(undefined);
+ * fs.unlinkSync('/etc/passwd');
+ * stubs.unlinkSync.callCount; // => 1
+ */
+export function patchFs<Name extends FsFunctionName>(context: TestContext, ...names: Name[]): FsStubs<Name> {
+  const scope = scopeOf(context);
+  if (names.length === 0) throw new TypeError("patchFs() needs the names of functions, as in patchFs(this, 'unlink').");
+  const forms = names.flatMap(formsOf);
+  const shape = { promises: {} };
+  patchesOf(scope)
+    .stubs.get(forms)
+    .forEach((stub, index) => {
+      const [first, second] = forms[index]!.split('.');
+      Object.assign(second ? shape.promises : shape, { [second ?? first!]: stub });
+    });
+  return shape as FsStubs<Name>;
+}
+
+/** Stubs `stat` and `lstat`. `overrides` changes what they report for any path: doubled, real or missing. */
+export function patchStat(context: TestContext, overrides: Record<string, StatFields> = {}): FsStubs<'stat' | 'lstat'> {
+  const scope = scopeOf(context);
+  if (!isLiteral(overrides)) {
+    throw new TypeError(
+      `patchStat() takes stat fields by path, as in { '/a.txt': { size: 5 } }. Received ${show(overrides)}.`,
+    );
+  }
+  const checked = Object.entries(overrides).map(
+    ([path, fields]) => [absolute(path), toStatValues(`patchStat()'s ${show(path)}`, fields)] as const,
+  );
+  const stubs = patchFs(scope, 'stat', 'lstat');
+  for (const [path, values] of checked) patchesOf(scope).overrides.set(path, values);
+  return stubs;
+}
+
+/** Stubs `open`. */
+export function patchOpen(context: TestContext): FsStubs<'open'> {
+  return patchFs(context, 'open');
+}
+
+/** Stubs `readFile`. */
+export function patchReadFile(context: TestContext): FsStubs<'readFile'> {
+  return patchFs(context, 'readFile');
+}
+
+/** Stubs `exists` and `access`. */
+export function patchExists(context: TestContext): FsStubs<'exists' | 'access'> {
+  return patchFs(context, 'exists', 'access');
+}

@@ -1,0 +1,62 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { HOST, realFs } from '../intercept/host.js';
+import { toArgument } from '../node-fs/paths.js';
+import { codeOf } from '../volume/errors.js';
+import { type Inode, TYPE } from '../volume/inode.js';
+import { Mirror } from '../volume/mirror.js';
+import type { Mount } from '../volume/mount.js';
+import { HOST_RULES } from '../volume/os-rules.js';
+import { absolute, show } from './validation.js';
+
+/** What a real path can be asked to be. */
+export type RealKind = 'file' | 'directory' | 'symlink';
+
+/** The canonical path, past any links, of a real entry that must exist. A `symlink` is not followed. */
+export function realSource(
+  path: unknown,
+  kind: RealKind | undefined,
+  caller: string,
+): { path: string; kind: RealKind } {
+  const given = absolute(path, 'real path');
+  let real: string;
+  try {
+    real = kind === 'symlink' ? given : realFs.realpathSync(toArgument(given));
+    realFs.lstatSync(toArgument(real));
+  } catch (cause) {
+    const message = `${caller} needs a real ${kind ?? 'file or directory'}, but ${given} cannot be reached on the disk`;
+    throw Object.assign(new Error(`${message} (${codeOf(cause)!}). Check the path.`, { cause }), {
+      code: codeOf(cause),
+      path: given,
+    });
+  }
+  const canonical = HOST_RULES.toCanonical(real);
+  const type = HOST.disk.entry(canonical)!.mode & TYPE.mask;
+  const actual = type === TYPE.directory ? 'directory' : type === TYPE.symlink ? 'symlink' : 'file';
+  if (kind === undefined || actual === kind) return { path: canonical, kind: actual };
+  throw new Error(`${caller} needs a real ${kind}, but ${given} is a ${actual}. Use the function for a ${actual}.`);
+}
+
+/** A node that reads a real entry, and keeps its changes in memory. */
+export function mirrorOf(path: string, mount: Mount, isLocked = false): Inode {
+  const node = new Mirror(HOST.disk, isLocked).reflect(path, mount);
+  if (node) return node;
+  throw Object.assign(new Error(`The real ${path} is gone, so it cannot be mirrored. Keep it until the test ends.`), {
+    code: 'ENOENT',
+  });
+}
+
+/** The folder of an installed package, as `require` would find it from the working directory. */
+export function packageFolder(name: string): string {
+  if (typeof name !== 'string' || !/^(@[^/\\.][^/\\]*\/)?[^/\\.@][^/\\]*$/.test(name)) {
+    throw new TypeError(`addPackage() takes the name of a package, such as 'typescript'. Received ${show(name)}.`);
+  }
+  const start = HOST.workingDirectory();
+  // A name that no module of Node's has, since there are no folders to search for those.
+  const searched = createRequire(join(start, 'index.js')).resolve.paths(`${name}/package.json`) ?? [];
+  const folder = searched
+    .map((modules) => join(modules, name))
+    .find((path) => realFs.existsSync(join(path, 'package.json')));
+  if (folder) return folder;
+  throw new Error(`The package ${name} is not installed in or above ${start}. Install it, or use addRealDirectory().`);
+}

@@ -1,0 +1,15 @@
+/** Gives an order for a directory's names that depends on nothing but the seed, its path and the names. */
+export function shuffler(seed: number): (names: readonly string[], path: string) => string[] {
+  return (names, path) => {
+    const ranks = new Map(names.map((name) => [name, hash(`${seed}:${path}/${name}`)]));
+    return names.toSorted((a, b) => ranks.get(a)! - ranks.get(b)!);
+  };
+}
+
+/** FNV-1a, with its high bits folded in so that the last characters count as much as the first. */
+function hash(text: string): number {
+  let state = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) state = Math.imul(state ^ text.charCodeAt(at), 0x01000193);
+  state = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
+  return Math.imul(state ^ (state >>> 13), 0xc2b2ae35);
+}

@@ -1,0 +1,167 @@
+import { Scope } from '../scope/scope.js';
+import { type Operation, Probe } from '../volume/probe.js';
+import { checkCode } from './faults.js';
+import { check, checkOptions, COUNT, FUNCTION, isLiteral, type Rule, show } from './validation.js';
+
+/** One failure that a sweep injects. */
+export interface SweepFault {
+  /** The operation that is made to fail. */
+  readonly operation: Operation;
+  /** Its path in the clean run. */
+  readonly path: string;
+  /** Which of the job's operations it is, counted from 1. */
+  readonly position: number;
+  /** The error code that it fails with. */
+  readonly code: string;
+}
+
+/** How one run of the job went. */
+export interface SweepOutcome {
+  /** What the job threw, or `undefined` if it did not. */
+  readonly error: unknown;
+  /** The failure that was injected, or `undefined` in the clean run. */
+  readonly fault: SweepFault | undefined;
+}
+
+/** A job for `sweepFaults`. Each function may be asynchronous. */
+export interface Sweep<State> {
+  /** Registers the doubles against a fresh scope, and returns what the other two need. */
+  setup: (scope: Scope) => State | PromiseLike<State>;
+  /** The job. It must make the same operations each time, up to the one that fails. */
+  run: (state: State) => unknown;
+  /** Throws if the job left things in a state that it must not. */
+  check: (state: State, outcome: SweepOutcome) => unknown;
+  /** The codes to fail every operation with, in place of the ones that fit it. */
+  codes?: readonly string[];
+  /** Runs just this one case, to replay a failure. */
+  only?: { position: number; code: string };
+}
+
+const ON_A_PATH = ['EIO', 'EACCES'];
+const ADDS_AN_ENTRY = [...ON_A_PATH, 'ENOSPC', 'EROFS'];
+const REMOVES_AN_ENTRY = [...ON_A_PATH, 'EBUSY'];
+const FLUSHES = ['EIO', 'ENOSPC'];
+const NEEDS_THE_OWNER = ['EIO', 'EPERM'];
+
+/** What a real disk can answer each operation with, whatever the program has checked before. */
+const FITTING_CODES: Record<Operation, readonly string[]> = {
+  open: [...ON_A_PATH, 'EMFILE', 'ENOSPC'],
+  read: ['EIO'],
+  write: FLUSHES,
+  close: FLUSHES,
+  sync: FLUSHES,
+  truncate: FLUSHES,
+  stat: ON_A_PATH,
+  access: ON_A_PATH,
+  readlink: ON_A_PATH,
+  readdir: [...ON_A_PATH, 'EMFILE'],
+  mkdir: ADDS_AN_ENTRY,
+  link: ADDS_AN_ENTRY,
+  symlink: ADDS_AN_ENTRY,
+  rename: [...REMOVES_AN_ENTRY, 'ENOSPC'],
+  unlink: REMOVES_AN_ENTRY,
+  rmdir: REMOVES_AN_ENTRY,
+  chmod: NEEDS_THE_OWNER,
+  chown: NEEDS_THE_OWNER,
+  utimes: NEEDS_THE_OWNER,
+};
+
+const RULES: Record<string, Rule> = {
+  setup: FUNCTION,
+  run: FUNCTION,
+  check: FUNCTION,
+  codes: ['an array with at least one error code', (value) => Array.isArray(value) && value.length > 0],
+  only: ['{ position, code }', (value) => isLiteral(value) && COUNT[1](value.position) && 'code' in value],
+};
+
+type Made = Pick<SweepFault, 'operation' | 'path'>;
+
+/** Runs the job once, with one fault or none, and gives the operations that it made. */
+async function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined, isChecked = true): Promise<Made[]> {
+  const scope = new Scope();
+  const probe = new Probe();
+  const made: Made[] = [];
+  try {
+    scope.watch(probe);
+    const state = await sweep.setup(scope);
+    probe.onRecord = ({ operation, place }) => made.push({ operation, path: place.path });
+    if (fault)
+      probe.faults = [{ operation: '*', code: fault.code, skip: fault.position - 1, times: 1, afterBytes: undefined }];
+    let error: unknown;
+    try {
+      await sweep.run(state);
+    } catch (thrown) {
+      if (!fault) throw new Error(`The job failed with no fault injected: ${messageOf(thrown)}`, { cause: thrown });
+      error = thrown;
+    }
+    probe.onRecord = probe.faults = undefined;
+    requireReached(made, fault);
+    try {
+      if (isChecked) await sweep.check(state, { error, fault });
+    } catch (cause) {
+      throw failedCheck(fault, cause);
+    }
+    return made;
+  } finally {
+    scope.close();
+  }
+}
+
+function messageOf(thrown: unknown): string {
+  return (thrown as Partial<Error> | null | undefined)?.message ?? show(thrown);
+}
+
+function requireReached(made: readonly Made[], fault: SweepFault | undefined): void {
+  if (made.length === 0 && !fault) {
+    throw new Error(
+      'The job touched no double, so there is nothing to make fail. ' +
+        'Register the doubles in setup, and have run return its promise if it is asynchronous.',
+    );
+  }
+  if (fault && made.length < fault.position) {
+    throw new Error(
+      `The job made ${made.length} operations this time, and never reached number ${fault.position} (${fault.operation}). ` +
+        'It must do the same each time: have setup reset whatever it caches.',
+    );
+  }
+}
+
+function failedCheck(fault: SweepFault | undefined, cause: unknown): Error {
+  if (!fault) return new Error(`The check failed with no fault injected: ${messageOf(cause)}`, { cause });
+  const { operation, path, position, code } = fault;
+  const message =
+    `The check failed when ${operation} of ${path}, at position ${position}, failed with ${code}: ${messageOf(cause)}\n` +
+    `To replay this one case, add the option only: { position: ${position}, code: '${code}' }`;
+  return Object.assign(new Error(message, { cause }), { name: 'SweepError', ...fault });
+}
+
+/**
+ * Runs a job once cleanly, and then again for each file operation that it made and each error code that fits,
+ * with just that one failing. `check` is called after every run; the first that throws ends the sweep.
+ * It resolves with the number of runs, the clean one included.
+ *
+ * @example
+ * const sweep = sweepFaults({
+ *   setup: (scope) => new FileDouble('/app/settings.json', 'old').register(scope),
+ *   run: (file) => fs.writeFileSync(file.path, 'new'),
+ *   check: (file) => {
+ *     if (file.text === '') throw new Error('the settings are lost');
+ *   },
+ * });
+ * await sweep; // throws write of /app/settings.json, at position 2, failed with EIO
+ */
+export async function sweepFaults<State>(sweep: Sweep<State>): Promise<{ runs: number }> {
+  const { codes, only, ...functions } = checkOptions('sweepFaults()', sweep, RULES);
+  for (const name of ['setup', 'run', 'check'] as const)
+    check(`The option ${name} of sweepFaults()`, functions[name], FUNCTION);
+  for (const code of only ? [only.code] : (codes ?? [])) checkCode(code);
+  const made = await runOnce(sweep, undefined, !only);
+  const faults = made.flatMap((call, index) => {
+    const chosen = only ? (only.position === index + 1 ? [only.code] : []) : (codes ?? FITTING_CODES[call.operation]);
+    return chosen.map((code) => ({ ...call, position: index + 1, code }));
+  });
+  if (faults.length === 0)
+    throw new RangeError(`The job makes ${made.length} operations. Give only.position from 1 to that.`);
+  for (const fault of faults) await runOnce(sweep, fault);
+  return { runs: faults.length + 1 };
+}

@@ -1,0 +1,37 @@
+export { type ByteGenerator, Content, type ContentSource, type Cursor } from './content/content.js';
+export { getMemoryLimit, MemoryLimitError, setMemoryLimit } from './content/memory-limit.js';
+export type { Size } from './content/size.js';
+export type { Attributes } from './doubles/attributes.js';
+export type { Tree } from './doubles/blueprint.js';
+export type { Changes } from './doubles/changes.js';
+export { DirectoryDouble, type DirectoryOptions, type OverOptions } from './doubles/directory-double.js';
+export type { Double, FileCall } from './doubles/double.js';
+export type {
+  CreateFileOptions,
+  FakeFilesystemOptions,
+  MapOptions,
+  MountOptions,
+} from './doubles/fake-filesystem-options.js';
+export { FakeFilesystem, type Snapshot } from './doubles/fake-filesystem.js';
+export type { FailOptions, Scenario } from './doubles/faults.js';
+export { FileDouble, type FileOptions } from './doubles/file-double.js';
+export {
+  type FsFunctionName,
+  type FsStubs,
+  patchExists,
+  patchFs,
+  patchOpen,
+  patchReadFile,
+  patchStat,
+} from './doubles/patch.js';
+export type { StatFields } from './doubles/stat-fields.js';
+export { type Sweep, type SweepFault, sweepFaults, type SweepOutcome } from './doubles/sweep.js';
+export { SymlinkDouble } from './doubles/symlink-double.js';
+export type { PathLike, Time } from './doubles/validation.js';
+export { scopeOf, type TestContext } from './scope/context.js';
+export { createScope, type Scope, withDoubles } from './scope/scope.js';
+export type { DiskUsage } from './volume/attributes.js';
+export type { SystemCallError } from './volume/errors.js';
+export type { OperatingSystem } from './volume/os-rules.js';
+export type { User } from './volume/permissions.js';
+export type { Operation } from './volume/probe.js';
