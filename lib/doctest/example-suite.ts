@@ -1,3 +1,4 @@
+import { FakeFilesystem } from '../index.js';
 import type { Check } from './check.js';
 import type { Document } from './documents.js';
 import { Failure } from './failure.js';
@@ -44,11 +45,17 @@ export class ExampleSuite {
     this.#waiting = [...blocks];
   }
 
-  addTo(suite: Suite, { globals = {} }: ExampleOptions): void {
+  addTo(suite: Suite, { globals = {}, fakeFilesystem = false }: ExampleOptions): void {
     suite.beforeAll('set up the examples', async () => {
       if (this.#document.kind === 'source') await this.#session.defineExports();
       this.#session.define(globals);
     });
+    if (fakeFilesystem) {
+      const fake = new FakeFilesystem(fakeFilesystem === true ? {} : fakeFilesystem);
+      suite.beforeAll('hide the disk', function (this: Parameters<FakeFilesystem['register']>[0]) {
+        fake.register(this);
+      });
+    }
     suite.afterAll('every marker was checked', () => this.#auditMarkers(suite));
     for (const block of this.#waiting) this.#suites.set(block, this.#describe(block));
   }

@@ -146,6 +146,7 @@ describe('doctest documents', function () {
       [['a.md', 'b.md'], 'Put several paths in an array'],
       [['a.md', { global: {} }], "no option 'global'"],
       [['a.md', { globals: ['fs'] }], 'globals must be an object'],
+      [['a.md', { fakeFilesystem: 'yes' }], 'fakeFilesystem must be true or the options'],
     ] as any) {
       it(`is told "${message}"`, function () {
         expect(() => Reflect.apply(describeExamples, undefined, args)).to.throw(message);
