@@ -10,7 +10,9 @@ import { type Fn, hub, mainProcess } from './switch.js';
 // A function that was taken from `fs` before the library loaded goes straight to Node's binding. While doubles
 // are live, the guard stands there and refuses such a call on a doubled path. It serves nothing.
 
-const PRELOAD = 'Load file-doubles first: start the runner with `--require file-doubles` or `--import file-doubles`.';
+const PRELOAD =
+  'Load file-doubles first: start the runner with `--require file-doubles` or `--import file-doubles`. ' +
+  "In Jest and Vitest, list 'file-doubles' in `setupFiles`.";
 
 const SAME_NAME = `access chmod chown copyFile fstat lchown link lstat lutimes mkdir mkdtemp open
   readdir readlink rename rmdir stat statfs symlink unlink utimes`.split(/\s+/);

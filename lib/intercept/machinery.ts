@@ -9,9 +9,9 @@ import type { Volume } from '../volume/volume.js';
 const inPackages = (...names: string[]): string => `/node_modules/(?:${names.join('|')})/`;
 const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'));
 
-/** What keeps caches, snapshots, coverage and reports. */
+/** What keeps caches, snapshots, coverage and reports. Nothing here may call a user's hook or timer. */
 const WRITERS = anyOf(
-  '^node:internal/test_runner/',
+  '^node:internal/test_runner/(?:snapshot|coverage|reporter/)',
   inPackages('tsx', 'ts-node', '@babel/register', '@swc-node/[^/]+', 'c8', 'nyc', 'caching-transform', 'ts-jest'),
   inPackages(
     'jest-snapshot',
@@ -20,13 +20,13 @@ const WRITERS = anyOf(
     'mocha-[^/]*reporters?',
     'mochawesome',
   ),
-  '/node_modules/vitest/dist/',
   '/node_modules/mocha/lib/reporters/',
 );
 
 /** What only loads code, or reads it to explain a failure. */
 const READERS = anyOf(
   '^node:(?:internal/)?(?:modules/|source_map/|assert|errors/|process/|vm/)',
+  '/node_modules/vitest/dist/',
   inPackages(
     'mocha',
     'jest-[^/]+',
@@ -56,6 +56,7 @@ const GO_BETWEENS = anyOf(
     'prettier',
   ),
   inPackages('convert-source-map', 'babel-plugin-[^/]+', '@istanbuljs/[^/]+', 'find-up', 'locate-path', 'path-exists'),
+  inPackages('jest-util'),
 );
 
 const SPIES = /\/node_modules\/(?:jest-mock|@vitest\/spy)\/|^node:internal\/test_runner\/mock\//;
