@@ -3,7 +3,6 @@ import { Directory } from '../volume/directory.js';
 import { DEFAULT_CAPACITY, Mount } from '../volume/mount.js';
 import { exceeds } from '../volume/names.js';
 import { Double, type Newcomer } from './double.js';
-import { newFile } from './file-double.js';
 import type { Registration, Site } from './registration.js';
 import { isContentSource, isLiteral, show } from './validation.js';
 
@@ -94,7 +93,7 @@ export function newDirectory(site: Site, parent: Directory, name: string): Direc
   return new Directory(mount, site.ownership(0o777));
 }
 
-/** Fills a directory from a blueprint. The doubles in it are added to `newcomers`. */
+/** @internal Fills a directory from a blueprint. The doubles in it are added to `newcomers`. */
 export function plant(top: Directory, blueprint: Blueprint, registration: Registration, newcomers: Newcomer[]): void {
   const { site } = registration;
   const waiting: [Directory, Blueprint, Trail | undefined][] = [[top, blueprint, undefined]];
@@ -112,7 +111,7 @@ export function plant(top: Directory, blueprint: Blueprint, registration: Regist
         const node = entry.build(nested, mount, newcomers);
         node.links = 0;
         directory.add(name, node);
-      } else directory.add(name, newFile(site, mount, Content.from(entry as string | Content)));
+      } else directory.add(name, site.newFile(mount, Content.from(entry as string | Content)));
     }
   }
 }
