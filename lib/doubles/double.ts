@@ -23,7 +23,7 @@ import {
   toFault,
   toTransferLimit,
 } from './faults.js';
-import { runOnDisk } from './on-disk.js';
+import { runOnDisk } from './on-disk/run.js';
 import { Registration, Site } from './registration.js';
 import { type StatFields, toStatValues } from './stat-fields.js';
 import { absolute, check, FUNCTION, oneOf, type PathLike, type Rule } from './validation.js';

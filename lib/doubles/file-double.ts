@@ -1,12 +1,11 @@
 import { Content, type ContentSource } from '../content/content.js';
-import { File } from '../volume/file.js';
 import type { Inode } from '../volume/inode.js';
 import type { Mount } from '../volume/mount.js';
 import type { Follow } from '../volume/resolver.js';
 import { ATTRIBUTE_RULES, type Attributes, withTimes } from './attributes.js';
 import { Double } from './double.js';
 import { mirrorOf, realSource } from './real-paths.js';
-import type { Registration, Site } from './registration.js';
+import type { Registration } from './registration.js';
 import { checkContent, checkOptions, ENCODING, FUNCTION, type PathLike } from './validation.js';
 
 /** The options of a `FileDouble`. */
@@ -19,13 +18,6 @@ export interface FileOptions extends Attributes {
 
 /** @internal */
 export const FILE_RULES = { encoding: ENCODING, ...ATTRIBUTE_RULES, onWrite: FUNCTION };
-
-/** @internal A new file, counted against its mount. */
-export function newFile(site: Site, mount: Mount, content: Content, attributes?: Attributes): File {
-  const file = new File(mount, site.ownership(0o666, attributes), content);
-  file.charge(content.size);
-  return file;
-}
 
 /** A private copy. Text and bytes stay what they are, so that two doubles can be compared by deep equality. */
 function keep(content: ContentSource): ContentSource {
@@ -96,7 +88,7 @@ export class FileDouble extends Double {
     if (node?.kind === 'file') {
       node.replaceContent(bytes);
       registration.announce('modified', node);
-    } else registration.replace(newFile(site, registration.mount, bytes, this.options));
+    } else registration.replace(site.newFile(registration.mount, bytes, this.options));
     return this;
   }
 
@@ -105,7 +97,7 @@ export class FileDouble extends Double {
     const { encoding, onWrite } = this.options;
     if (onWrite) probe.onWrite = withoutRecursion(() => onWrite(this));
     if (this.#realPath !== undefined) return mirrorOf(this.#realPath, mount);
-    return withTimes(newFile(site, mount, Content.from(this.declared, encoding), this.options), this.options);
+    return withTimes(site.newFile(mount, Content.from(this.declared, encoding), this.options), this.options);
   }
 
   /** @internal */

@@ -1,12 +1,16 @@
-import type { Scope } from '../scope/scope.js';
+import type { Content } from '../content/content.js';
+import { HOST } from '../intercept/host.js';
+import { ROOT_USER, type Scope } from '../scope/scope.js';
 import { announce } from '../volume/events.js';
+import { File } from '../volume/file.js';
 import type { Inode, Ownership } from '../volume/inode.js';
-import type { Claim } from '../volume/layer.js';
+import { type Claim, Layer } from '../volume/layer.js';
 import type { Mount } from '../volume/mount.js';
 import { joinPath } from '../volume/names.js';
 import type { User } from '../volume/permissions.js';
 import { Probe } from '../volume/probe.js';
 import { forgetLookups } from '../volume/resolver.js';
+import { Volume } from '../volume/volume.js';
 
 /** What all the doubles of one registration share: the claim at their top, and who made them. */
 export class Site {
@@ -30,6 +34,20 @@ export class Site {
   end(): void {
     this.lastUser = this.scope!.user;
     this.isLive = false;
+  }
+
+  /** The site alone over the disk, as root sees it, whether or not it is live. */
+  privateVolume(): Volume {
+    const layer = new Layer(this.claim.mount!.rules);
+    layer.add(this.claim);
+    return new Volume([layer], HOST, ROOT_USER);
+  }
+
+  /** A new file, counted against its mount. */
+  newFile(mount: Mount, content: Content, own?: Partial<Ownership>): File {
+    const file = new File(mount, this.ownership(0o666, own), content);
+    file.charge(content.size);
+    return file;
   }
 
   /** The mode and owner of something that is made here, unless it has its own. */

@@ -1,18 +1,16 @@
 import { HOST } from '../intercept/host.js';
 import { absolutePath } from '../node-fs/paths.js';
-import { ROOT_USER } from '../scope/scope.js';
 import { Directory } from '../volume/directory.js';
 import { refuse } from '../volume/errors.js';
 import { announce } from '../volume/events.js';
 import type { Inode } from '../volume/inode.js';
-import { Layer } from '../volume/layer.js';
 import { Mount } from '../volume/mount.js';
 import { joinPath, splitPath } from '../volume/names.js';
 import type { Place } from '../volume/place.js';
 import { addEntry } from '../volume/placement.js';
 import { forgetLookups } from '../volume/resolver.js';
 import { remount } from '../volume/tree.js';
-import { existingNode, reachedPlace, Volume } from '../volume/volume.js';
+import { existingNode, reachedPlace, type Volume } from '../volume/volume.js';
 import { newDirectory } from './blueprint.js';
 import { Double, type Newcomer } from './double.js';
 import { mirrorOf } from './real-paths.js';
@@ -26,10 +24,7 @@ export class Workshop {
   private readonly volume: Volume;
 
   constructor(private readonly registration: Registration) {
-    const { claim } = registration.site;
-    const layer = new Layer(claim.mount!.rules);
-    layer.add(claim);
-    this.volume = new Volume([layer], HOST, ROOT_USER);
+    this.volume = registration.site.privateVolume();
   }
 
   /** Puts a double at a path that is free. */

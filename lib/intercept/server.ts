@@ -6,6 +6,7 @@ import type { Volume } from '../volume/volume.js';
 import { Guard } from './guard.js';
 import { forgetIdentity } from './host.js';
 import { isMachinery } from './machinery.js';
+import { DoubledModules } from './modules/index.js';
 import { callReal, hub, IDENTITY_FUNCTIONS, type Server } from './switch.js';
 import { chdir, cwd, refreshWorkingDirectory } from './working-directory.js';
 
@@ -22,6 +23,7 @@ let pin: { readonly volume: Volume | undefined } | undefined;
 let isHeld = false;
 let isServing = false;
 let guard: Guard | undefined;
+let modules: DoubledModules | undefined;
 
 /** The doubles that a call made now would see. */
 export function currentVolume(): Volume | undefined {
@@ -65,11 +67,19 @@ function update(): void {
 
 /** Sets where the doubles come from, or that there are none. Call it whenever the source's answers change. */
 export function serveFrom(next: VolumeSource | undefined): void {
-  if (next && !source) (guard ??= new Guard(currentVolume)).raise();
-  if (source && !next) guard!.lower();
+  const [isFirst, isLast] = [next && !source, source && !next];
   source = next;
   update();
   forgetDisk();
+  modules ??= new DoubledModules(currentVolume);
+  modules.refresh();
+  if (isFirst) {
+    (guard ??= new Guard(currentVolume)).raise();
+    modules.start();
+  } else if (isLast) {
+    guard!.lower();
+    modules.stop();
+  }
   refreshWorkingDirectory();
 }
 

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { codedError } from './node-errors.js';
 import { onLaterTurn, withoutBlocking } from './timing.js';
 
-type Callback<T> = (error: unknown, result?: T) => void;
+type Callback<T> = (error: Error | null, result?: T) => void;
 
 const closedError = (): Error => codedError('ERR_DIR_CLOSED', 'Directory handle was closed');
 
@@ -107,7 +107,7 @@ class Dir {
       try {
         result = withoutBlocking(work);
       } catch (error) {
-        callback(error);
+        callback(error as Error);
         return;
       }
       if (result === undefined) callback(null);

@@ -11,7 +11,7 @@ import { platform } from './platform.js';
 import { DECOY, rehearse } from './rehearsal.js';
 import { route } from './routing.js';
 import { CALLS } from './table.js';
-import { type PollOptions, unwatchFile, watchFile } from './watch-file.js';
+import { unwatchFile, watchFile } from './watch-file.js';
 import { watch, watchEvents, type WatchOptions } from './watch.js';
 
 /** How each function of `fs` is served, by its name: `statSync`, `promises.stat`, `realpath.native`. */

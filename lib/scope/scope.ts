@@ -170,8 +170,8 @@ export class Scope {
   }
 
   /** @internal Ends a claim early. Work under way keeps the layer as it was. */
-  withdraw(tenant: Tenant, stratum: stack.Stratum, claim: Claim): void {
-    this.#tenants.delete(tenant);
+  withdraw(tenant: Tenant | undefined, stratum: stack.Stratum, claim: Claim): void {
+    if (tenant) this.#tenants.delete(tenant);
     if (stratum.settings) {
       this.#strata.splice(this.#strata.indexOf(stratum), 1);
       stack.remove([stratum]);

@@ -1,0 +1,53 @@
+import { tmpdir } from 'node:os';
+import { join, posix } from 'node:path';
+import { realFs } from '../../intercept/host.js';
+import { toArgument } from '../../node-fs/paths.js';
+import { Scope } from '../../scope/scope.js';
+import { contextOwner } from '../../scope/stack.js';
+import { Claim } from '../../volume/layer.js';
+import { nameFromBytes } from '../../volume/names.js';
+import { HOST_RULES } from '../../volume/os-rules.js';
+import type { Registration } from '../registration.js';
+import { takeBack } from './take-back.js';
+import { writeOut } from './write-out.js';
+
+/** Lends a double to the disk for as long as `work` takes. */
+export async function runOnDisk<T>(registration: Registration, work: (realPath: string) => T): Promise<Awaited<T>> {
+  const folder = realFs.mkdtempSync(join(realFs.realpathSync(tmpdir()), 'file-doubles-'));
+  const endPassThrough = passThrough(folder);
+  try {
+    // One level down, so that the double's own name cannot be that of the place where outward links end.
+    const top = join(folder, 'copy', posix.basename(registration.path) || 'root');
+    realFs.mkdirSync(join(folder, 'copy'));
+    const written = writeOut(registration, top, join(folder, 'outside', 'the', 'double'));
+    try {
+      return await work(top);
+    } finally {
+      takeBack(registration, top, written);
+    }
+  } finally {
+    endPassThrough();
+    removeFolder(folder);
+  }
+}
+
+/** Lets this process see the folder too, even under a fake file system. */
+function passThrough(folder: string): () => void {
+  const isolated = contextOwner() as Scope | undefined;
+  const scope = isolated ?? new Scope();
+  const claim = new Claim(HOST_RULES.toCanonical(folder), undefined);
+  const stratum = scope.stake(claim);
+  return isolated ? () => scope.withdraw(undefined, stratum, claim) : scope.close;
+}
+
+/** Opens every directory to its owner first, since one that is read-only cannot be emptied. */
+function removeFolder(folder: string): void {
+  const directories = realFs.existsSync(folder) ? [folder] : [];
+  for (const directory of directories) {
+    realFs.chmodSync(toArgument(directory), 0o700);
+    for (const entry of realFs.readdirSync(toArgument(directory), { withFileTypes: true, encoding: 'buffer' })) {
+      if (entry.isDirectory()) directories.push(join(directory, nameFromBytes(entry.name)));
+    }
+  }
+  realFs.rmSync(folder, { recursive: true, force: true });
+}

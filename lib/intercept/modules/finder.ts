@@ -1,0 +1,148 @@
+import { createRequire, isBuiltin } from 'node:module';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import type * as PackageMaps from 'resolve.exports';
+import { codedError } from '../../node-fs/node-errors.js';
+import type { Claim } from '../../volume/layer.js';
+import type { Place } from '../../volume/place.js';
+import type { Volume } from '../../volume/volume.js';
+import { realFs } from '../host.js';
+import { bypass } from '../switch.js';
+
+// Node looks for modules natively, so it cannot find a double. This follows its rules over memory and the disk
+// together, and answers only if they end in memory. All else is left to Node, which sees the whole real disk.
+
+/** A module whose source is in memory. */
+export interface DoubledModule {
+  readonly path: string;
+  /** The claim that it lives by. A module loaded under another is stale. */
+  readonly claim: Claim;
+}
+
+/** Whether `require` or `import` is asking, and what it tries. */
+export interface Inquiry {
+  readonly isRequire: boolean;
+  readonly extensions: readonly string[];
+  /** Where to look for packages, if not in each `node_modules` above the importer. */
+  readonly packageFolders?: readonly string[] | undefined;
+}
+
+type Manifest = PackageMaps.Package & { type?: string };
+
+let packageMaps: typeof PackageMaps | undefined;
+
+/** Finds the modules that one volume doubles. */
+export class ModuleFinder {
+  constructor(
+    private readonly volume: Volume,
+    private readonly inquiry: Inquiry,
+  ) {}
+
+  find(request: string, directory: string): DoubledModule | undefined {
+    const place = isBuiltin(request) || request.includes('\0') ? undefined : this.resolve(request, directory);
+    const node = place?.node;
+    // A real file that is mirrored in place, and unchanged, is the real module.
+    if (node?.kind !== 'file' || node.origin === place!.path) return undefined;
+    return { path: place!.path, claim: place!.owner!.claim };
+  }
+
+  /** The nearest `package.json` at or above a directory. */
+  scopeOf(directory: string): { folder: string; manifest: Manifest } | undefined {
+    for (const folder of ancestorsOf(directory)) {
+      if (basename(folder) === 'node_modules') break;
+      const manifest = this.manifestIn(folder);
+      if (manifest) return { folder, manifest };
+    }
+    return undefined;
+  }
+
+  private resolve(request: string, directory: string): Place | undefined {
+    if (isAbsolute(request) || /^\.\.?(\/|$)/.test(request)) return this.atPath(resolve(directory, request), request);
+    const isInMemory = !this.volume.resolve(directory, 'always').place.isOnDisk;
+    const own = isInMemory ? this.scopeOf(directory) : undefined;
+    if (request.startsWith('#')) {
+      const target = own && this.mapped('imports', own.manifest, request);
+      return target === undefined ? undefined : this.resolve(target, own!.folder);
+    }
+    const [, name = '', subpath = ''] = /^((?:@[^/]+\/)?[^/]+)(.*)$/s.exec(request) ?? [];
+    if (own?.manifest.name === name && own.manifest.exports) return this.inPackage(own.folder, subpath);
+    const folders = this.inquiry.packageFolders ?? ancestorsOf(directory).map((folder) => join(folder, 'node_modules'));
+    for (const folder of folders.map((modules) => join(modules, name))) {
+      const { place, failure } = this.volume.resolve(folder, 'always');
+      const exists = failure === undefined && this.volume.resolver.kindAt(place) === 'directory';
+      if (exists && place.isOnDisk && !place.holdsClaims) return undefined;
+      const found = this.inPackage(folder, subpath);
+      if (found || exists) return found;
+    }
+    return undefined;
+  }
+
+  private inPackage(folder: string, subpath: string): Place | undefined {
+    const manifest = this.manifestIn(folder);
+    if (!manifest?.exports) return subpath ? this.atPath(folder + subpath, subpath) : this.guess(folder);
+    const target = this.mapped('exports', manifest, `.${subpath}`);
+    if (target !== undefined) return this.fileAt(join(folder, target));
+    if (this.volume.resolve(join(folder, 'package.json'), 'always').place.isOnDisk) return undefined;
+    const message = `Package subpath '.${subpath}' is not defined by "exports" in ${join(folder, 'package.json')}`;
+    throw codedError('ERR_PACKAGE_PATH_NOT_EXPORTED', message);
+  }
+
+  private mapped(field: 'exports' | 'imports', manifest: Manifest, entry: string): string | undefined {
+    packageMaps ??= bypass(() => createRequire(__filename)('resolve.exports') as typeof PackageMaps);
+    try {
+      return packageMaps[field](manifest, entry, { require: this.inquiry.isRequire })?.[0];
+    } catch {
+      return undefined;
+    }
+  }
+
+  private atPath(path: string, request: string): Place | undefined {
+    const found = this.inquiry.isRequire ? this.guess(path, request.endsWith('/')) : this.fileAt(path);
+    if (found) return found;
+    // A double that owns this very path, and is gone, still hides the real file.
+    const candidates = ['', ...(this.inquiry.isRequire ? this.inquiry.extensions : [])].map((ending) => path + ending);
+    const isHidden = candidates.some((candidate) => {
+      const { place, failure } = this.volume.resolve(candidate, 'always');
+      return failure === undefined && place.claim && !place.node;
+    });
+    if (!isHidden) return undefined;
+    throw codedError(
+      this.inquiry.isRequire ? 'MODULE_NOT_FOUND' : 'ERR_MODULE_NOT_FOUND',
+      `Cannot find module '${request}'`,
+    );
+  }
+
+  /** The file, the file with an extension, or the main or index file of the directory. */
+  private guess(path: string, isDirectory = false): Place | undefined {
+    const asFile = (stem: string, endings = ['', ...this.inquiry.extensions]): Place | undefined =>
+      endings.reduce<Place | undefined>((found, ending) => found ?? this.fileAt(stem + ending), undefined);
+    const index = (folder: string): Place | undefined => asFile(join(folder, 'index'), [...this.inquiry.extensions]);
+    const file = isDirectory ? undefined : asFile(path);
+    if (file) return file;
+    const main = this.manifestIn(path)?.main;
+    return (main ? (asFile(join(path, main)) ?? index(join(path, main))) : undefined) ?? index(path);
+  }
+
+  private fileAt(path: string): Place | undefined {
+    const { place, failure } = this.volume.resolve(path, 'always');
+    return failure === undefined && this.volume.resolver.kindAt(place) === 'file' ? place : undefined;
+  }
+
+  private manifestIn(folder: string): Manifest | undefined {
+    const place = this.fileAt(join(folder, 'package.json'));
+    if (!place) return undefined;
+    const { node } = place;
+    const text = node?.kind === 'file' ? node.content.toString() : realFs.readFileSync(place.path, 'utf8');
+    try {
+      return JSON.parse(text.replace(/^\ufeff/, '')) as Manifest;
+    } catch {
+      // A test may well double a `package.json` that is broken, and loaders must go on working beside it.
+      return undefined;
+    }
+  }
+}
+
+function ancestorsOf(directory: string): string[] {
+  const folders = [directory];
+  while (dirname(folders.at(-1)!) !== folders.at(-1)) folders.push(dirname(folders.at(-1)!));
+  return folders;
+}

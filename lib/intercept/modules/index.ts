@@ -1,0 +1,33 @@
+import type { Volume } from '../../volume/volume.js';
+import { mainProcess } from '../switch.js';
+import { evictStale, forgetLatecomers } from './cache.js';
+import { ImportHooks } from './import.js';
+import { serveRequire } from './require.js';
+
+/** Makes doubled files loadable as modules, and keeps none of them past its scope. */
+export class DoubledModules {
+  /** Absent under Jest, which has a module system of its own. */
+  private readonly imports: ImportHooks | undefined;
+
+  constructor(private readonly currentVolume: () => Volume | undefined) {
+    if (process !== mainProcess) return;
+    serveRequire(currentVolume);
+    this.imports = new ImportHooks(currentVolume);
+  }
+
+  /** Call it when the first doubles arrive. */
+  start(): void {
+    this.imports?.start();
+  }
+
+  /** Call it whenever the doubles change. */
+  refresh(): void {
+    evictStale(this.currentVolume());
+  }
+
+  /** Call it when the last doubles have gone. */
+  stop(): void {
+    this.imports?.stop();
+    forgetLatecomers();
+  }
+}

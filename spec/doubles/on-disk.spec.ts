@@ -1,0 +1,171 @@
+import { expect } from 'chai';
+import { Content, DirectoryDouble, FakeFilesystem, FileDouble, SymlinkDouble, withDoubles } from 'file-doubles';
+import { execFileSync, spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { Worker } from 'node:worker_threads';
+
+const shell = (script) => (cwd) => execFileSync('sh', ['-c', script], { cwd, encoding: 'utf8' });
+const link = (target) => new SymlinkDouble(undefined, target);
+const failure = (promise) =>
+  promise.then(
+    () => expect.fail('it did not reject'),
+    (error) => error,
+  );
+
+describe('onDisk', function () {
+  let real;
+  const { TMPDIR } = process.env;
+
+  // The private folders are made in here, where it shows whether anything is left behind.
+  beforeEach(function () {
+    real = fs.mkdtempSync(path.join(fs.realpathSync(os.tmpdir()), 'on-disk-'));
+    fs.mkdirSync((process.env.TMPDIR = path.join(real, 'tmp')));
+  });
+
+  afterEach(function () {
+    if (TMPDIR === undefined) delete process.env.TMPDIR;
+    else process.env.TMPDIR = TMPDIR;
+    const left = shell('ls -A tmp; rm -r "$PWD"')(real);
+    expect(left).to.equal('');
+  });
+
+  it('lends a file to a child process under its own name, and takes the change back', async function () {
+    const file = new FileDouble('/data/notes.txt', 'one\n').register(this);
+    const fd = fs.openSync(file.path, 'r');
+    const name = await file.onDisk((copy) => {
+      execFileSync(process.execPath, ['-e', 'fs.appendFileSync(process.argv[1], "two\\n")', copy]);
+      return path.basename(copy);
+    });
+    expect([name, file.text, fs.readFileSync(fd, 'utf8')]).to.deep.equal(['notes.txt', 'one\ntwo\n', 'one\ntwo\n']);
+    fs.closeSync(fd);
+  });
+
+  it('lends a file to a worker', async function () {
+    const file = new FileDouble('/data/a.txt', 'old').register(this);
+    const code = 'require("fs").writeFileSync(require("worker_threads").workerData, "new")';
+    await file.onDisk(
+      (workerData) =>
+        new Promise((done) => new Worker(code, { eval: true, workerData, execArgv: [] }).on('exit', done)),
+    );
+    expect(file.text).to.equal('new');
+  });
+
+  it('takes back every kind of change', async function () {
+    const tree = {
+      keep: 'k',
+      edit: 'e',
+      gone: 'g',
+      swap: 's',
+      mode: 'm',
+      'dir/a': 'a',
+      'flat/b': 'b',
+      to: link('keep'),
+    };
+    const directory = new DirectoryDouble('/project', tree).register(this);
+    await directory.onDisk(
+      shell(`echo more >> edit; rm gone; echo new > t; mv t swap; chmod 700 mode; mv dir moved; rm -r flat; echo f > flat
+        ln -sf edit to; ln -s "$PWD/keep" absolute; ln keep hard; mkdir empty; mkfifo pipe; touch -d @1000 keep`),
+    );
+    expect(directory.changes()).to.deep.equal({
+      added: ['absolute', 'flat', 'hard', 'moved/a'],
+      modified: ['edit', 'mode', 'swap', 'to'],
+      removed: ['dir/a', 'flat/b', 'gone'],
+    });
+    expect(directory.toTree()).to.deep.include({ edit: 'emore\n', swap: 'new\n', flat: 'f\n', empty: {} });
+    expect(fs.readlinkSync('/project/absolute')).to.equal('/project/keep');
+    expect(fs.statSync('/project/hard')).to.include({ nlink: 2, mtimeMs: 1e6, ino: fs.statSync('/project/keep').ino });
+  });
+
+  it('shows bytes, modes, times, hard links and odd names, and changes nothing by itself', async function () {
+    const directory = new DirectoryDouble('/project', {
+      run: new FileDouble(undefined, '#!/bin/sh\necho ran', { mode: 0o755, mtime: 86_400_000 }),
+      closed: new DirectoryDouble(undefined, { secret: new FileDouble(undefined, 's', { mode: 0 }) }, { mode: 0o500 }),
+      '$(touch x) \\..\\é\n': Buffer.of(0, 255),
+    }).register(this);
+    fs.linkSync('/project/run', '/project/again');
+    fs.writeFileSync(Buffer.from('/project/\xff', 'latin1'), 'stray');
+    const before = [directory.changes(), fs.statSync('/project/run'), fs.statSync('/project/closed/secret')];
+    expect(await directory.onDisk(shell('./run; stat -c "%a %Y %h" run; cat "$(printf "\\377")"'))).to.equal(
+      'ran\n755 86400 2\nstray',
+    );
+    expect([directory.changes(), fs.statSync('/project/run'), fs.statSync('/project/closed/secret')]).to.deep.equal(
+      before,
+    );
+  });
+
+  it('keeps what changed in memory meanwhile', async function () {
+    const directory = new DirectoryDouble('/project', { a: 'a', b: 'b' }).register(this);
+    await directory.onDisk((copy) => {
+      fs.writeFileSync('/project/a', 'memory');
+      fs.writeFileSync('/project/c', 'c');
+      fs.writeFileSync(path.join(copy, 'b'), 'disk');
+    });
+    expect(directory.toTree()).to.deep.equal({ a: 'memory', b: 'disk', c: 'c' });
+  });
+
+  it('takes the changes back when the work throws', async function () {
+    const file = new FileDouble('/data/a.txt', 'old').register(this);
+    const error = await failure(
+      file.onDisk(async (copy) => {
+        await fs.promises.rm(copy);
+        throw new Error('boom');
+      }),
+    );
+    expect([error.message, file.exists]).to.deep.equal(['boom', false]);
+    await file.onDisk((copy) => fs.writeFileSync(copy, 'again', { flag: 'wx' }));
+    expect(file.text).to.equal('again');
+  });
+
+  it('lets no link lead out of the folder, and brings each back as it was', async function () {
+    const outside = path.join(real, 'outside.txt');
+    fs.writeFileSync(outside, 'untouched');
+    const links = {
+      absolute: link(outside),
+      folder: link(real),
+      up: link('../../../../outside.txt'),
+      here: link('.'),
+      chained: link('here/here/here/here/../../../../outside.txt'),
+      inward: link('/project/a'),
+      round: link('../project/a'),
+    };
+    const directory = new DirectoryDouble('/project', { a: 'a', ...links }).register(this);
+    await directory.onDisk((cwd) => {
+      for (const name of [...Object.keys(links), 'folder/new']) spawnSync('sh', ['-c', `echo x >> ${name}`], { cwd });
+    });
+    expect(fs.readFileSync(outside, 'utf8')).to.equal('untouched');
+    expect(fs.readdirSync(real)).to.deep.equal(['outside.txt', 'tmp']);
+    expect(directory.toTree()).to.deep.equal({ a: 'ax\nx\n', ...links });
+  });
+
+  it('does not follow a link that the work leaves behind', async function () {
+    fs.mkdirSync(path.join(real, 'precious'), 0o555);
+    const directory = new DirectoryDouble('/project', { 'sub/a': 'a' }).register(this);
+    await directory.onDisk(shell(`rm -r sub; ln -s ${real}/precious sub`));
+    expect(directory.toTree()).to.deep.equal({ sub: link(`${real}/precious`) });
+    expect(fs.statSync(path.join(real, 'precious')).mode & 0o777).to.equal(0o555);
+  });
+
+  it('works under a fake file system, where this process sees the copy too', async function () {
+    const file = new FakeFilesystem().register(this).createFile('/etc/app.conf', 'a');
+    await file.onDisk((copy) => fs.appendFileSync(copy, shell(`cat ${copy}`)('/')));
+    expect(fs.readFileSync('/etc/app.conf', 'utf8')).to.equal('aa');
+    expect(fs.readdirSync(os.tmpdir())).to.deep.equal([]);
+  });
+
+  it('works inside withDoubles', async function () {
+    const text = await withDoubles(async (scope) => {
+      const fake = new FakeFilesystem({ tree: { a: 'a' } }).register(scope);
+      await fake.onDisk((copy) => fs.appendFileSync(path.join(copy, 'a'), 'b'));
+      return fs.readFileSync('/a', 'utf8');
+    });
+    expect(text).to.equal('ab');
+  });
+
+  it('refuses a double that is over the memory limit, before writing it', async function () {
+    const file = new FileDouble('/data/huge', Content.zeros('10G')).register(this);
+    expect((await failure(file.onDisk(() => expect.fail()))).name).to.equal('MemoryLimitError');
+    expect((await failure(file.onDisk('ls' as never))).message).to.match(/must be a function/);
+  });
+});
