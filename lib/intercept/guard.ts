@@ -12,7 +12,7 @@ import { type Fn, hub, mainProcess } from './switch.js';
 
 const PRELOAD =
   'Load file-doubles first: start the runner with `--require file-doubles` or `--import file-doubles`. ' +
-  "In Jest and Vitest, list 'file-doubles' in `setupFiles`.";
+  "In Jest and Vitest, list 'file-doubles' in `setupFiles`; in Vitest's vm pools, put the flag in `execArgv`.";
 
 const SAME_NAME = `access chmod chown copyFile fstat lchown link lstat lutimes mkdir mkdtemp open
   readdir readlink rename rmdir stat statfs symlink unlink utimes`.split(/\s+/);

@@ -6,11 +6,12 @@ import { serveRequire } from './require.js';
 
 /** Makes doubled files loadable as modules, and keeps none of them past its scope. */
 export class DoubledModules {
-  /** Absent under Jest, which has a module system of its own. */
+  /** Absent in the sandboxes of Jest and of Vitest's vm pools, which have module systems of their own. */
   private readonly imports: ImportHooks | undefined;
 
   constructor(private readonly currentVolume: () => Volume | undefined) {
-    if (process !== mainProcess) return;
+    const isSandboxed = !(mainProcess instanceof Object);
+    if (isSandboxed) return;
     serveRequire(currentVolume);
     this.imports = new ImportHooks(currentVolume);
   }
