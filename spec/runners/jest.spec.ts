@@ -1,0 +1,46 @@
+import { expect } from 'chai';
+import { PACK_TIMEOUT } from '../support/packed-project.js';
+import { RunnerProject } from './runner.js';
+
+describe('under Jest', function () {
+  this.timeout(PACK_TIMEOUT);
+  let project: RunnerProject;
+
+  beforeEach(function () {
+    project = new RunnerProject({
+      fixtures: 'jest',
+      extension: 'js',
+      packages: ['jest', 'fs-extra'],
+      command: ['node_modules/jest/bin/jest.js', '--testTimeout=60000', '--no-watchman'],
+      passed: /^Tests:.*?(\d+) passed/m,
+      failed: /^Tests: +(\d+) failed/m,
+    });
+  });
+
+  it('cleans up, and leaves loading, source maps, fake timers and coverage working', function () {
+    const coverage = ['--coverage', '--coverageReporters=lcovonly', '--collectCoverageFrom=src/*.js'];
+    const report = project.expectRun([...coverage, '--', 'main.test.js'], { passed: 11, failed: 1 });
+    expect(report).to.include('sign.js:7:').and.include(">  7 |     throw new RangeError('no sign');");
+    project.expectCoverage();
+  });
+
+  it('runs many files in one process, and the way to the disk gets no longer', function () {
+    project.expectRun(['--runInBand', ...project.multiply('one-of-many', 6)], { passed: 6 });
+    const depths = project.read('depths.log').trim().split('\n');
+    expect(depths[0]).to.match(/\d calls when idle, \d+ with a double/);
+    expect(depths).to.deep.equal(Array(6).fill(depths[0]));
+  });
+
+  it('gives each worker its own double of one path', function () {
+    project.expectParallelRun(['--maxWorkers=2']);
+  });
+
+  it('writes and compares snapshots under a fake file system', function () {
+    project.expectSnapshots({ file: '__snapshots__/snapshot.test.js.snap', write: ['--ci=false'], compare: ['--ci'] });
+    expect(project.read('snapshot.test.js')).to.include('toMatchInlineSnapshot(`42`)');
+  });
+
+  it('stops an early reference, and serves it with setupFiles', function () {
+    project.expectPreloadToCure(['--setupFiles=file-doubles', '--']);
+  });
+});
