@@ -28,7 +28,10 @@ await build({
   platform: 'node',
   format: 'cjs',
   target: 'node20.19',
-  keepNames: true,
+  // The bundler renames a class that refers to itself. Its `keepNames` would cure that, but slows every closure.
+  footer: {
+    js: `for (const [name, value] of Object.entries(module.exports)) Object.defineProperty(value, 'name', { value: name });`,
+  },
   plugins: [shareCore],
 });
 

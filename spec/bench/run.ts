@@ -1,0 +1,76 @@
+// `npm run bench`, or `npm run bench -- speed overhead` for some of the parts. It fails if a target is missed.
+import { execFileSync } from 'node:child_process';
+import os from 'node:os';
+import { reportContent } from './content.js';
+import { inProcess, LIBRARY, median, report } from './measure.js';
+
+const OURS = 'file-doubles';
+const OTHERS = ['memfs', 'mock-fs', 'disk'];
+
+const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 3 });
+const percent = (ratio) => `${ratio < 1 ? '' : '+'}${((ratio - 1) * 100).toFixed(1)}%`;
+
+function speed() {
+  const times = { [OURS]: inProcess('workloads.ts', OURS) };
+  for (const name of OTHERS) {
+    try {
+      times[name] = inProcess('workloads.ts', name);
+    } catch {
+      console.log(`${name} does not run on this Node, and is left out.`);
+    }
+  }
+  const names = Object.keys(times);
+  console.log(`| µs per repeat | ${names.join(' | ')} | best other ÷ ${OURS} |`);
+  console.log(`| --- |${' ---: |'.repeat(names.length + 1)}`);
+  const ratios = Object.keys(times[OURS]).map((work) => {
+    const [ours, ...others] = names.map((name) => times[name][work]);
+    const ratio = Math.min(...others) / ours;
+    console.log(`| ${work} | ${[ours, ...others].map(figure).join(' | ')} | ${ratio.toFixed(1)} |`);
+    return ratio;
+  });
+  const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+  report(`geometric mean: ${mean.toFixed(1)} times as fast as the best other (target: 5)`, mean >= 5);
+  report(`closest row: ${Math.min(...ratios).toFixed(2)} times as fast (target: 1)`, Math.min(...ratios) >= 1);
+}
+
+function overhead() {
+  const { idle, live } = inProcess('overhead.ts');
+  report(`statSync on a real file, nothing registered: ${percent(idle)} (target: 3%)`, idle <= 1.03);
+  report(`statSync on a real file, 1,000 doubles: ${percent(live)} (target: 15%)`, live <= 1.15);
+  const script = 'const start = performance.now(); require(process.argv[1]); console.log(performance.now() - start)';
+  const load = median(
+    Array.from({ length: 21 }, () => Number(execFileSync(process.execPath, ['-e', script, LIBRARY]))),
+  );
+  report(`loading: ${load.toFixed(1)} ms (target: under 25)`, load < 25);
+}
+
+function scaling() {
+  for (const way of ['one tree', 'separate doubles']) {
+    for (const layout of ['one directory', 'many directories']) {
+      const { small, large, bytes } = inProcess('scaling.ts', 'files', layout, way);
+      const times = `${figure(small)} µs a file at 10,000, ${figure(large)} at 100,000, ratio ${(large / small).toFixed(2)}`;
+      report(`${way}, ${layout}: ${times} (target: 2)`, large / small <= 2);
+      report(`${way}, ${layout}: ${bytes.toFixed(0)} B an empty file (target: under 1,000)`, bytes < 1000);
+    }
+  }
+  const { growth } = inProcess('scaling.ts', 'cycles');
+  report(
+    `100,000 register-and-close cycles: the heap grew by ${figure(growth / 1000)} kB (target: under 500)`,
+    growth < 500_000,
+  );
+}
+
+function content() {
+  if (!reportContent()) process.exitCode = 1;
+}
+
+const PARTS = { speed, overhead, scaling, content };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+
+console.log(`Node ${process.version}, ${os.type()}, ${os.availableParallelism()} × ${os.cpus()[0].model}`);
+for (const name of chosen) {
+  if (!Object.hasOwn(PARTS, name))
+    throw new Error(`There is no part '${name}'. Use any of: ${Object.keys(PARTS).join(', ')}.`);
+  console.log(`\n## ${name}\n`);
+  PARTS[name]();
+}
