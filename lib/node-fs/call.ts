@@ -1,11 +1,14 @@
 import type fs from 'node:fs';
-import type { Operation } from '../volume/probe.js';
+import type { Operation } from '../volume/operation.js';
 import type { Follow } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
 import type { Check } from './plain.js';
 
 /** The three ways to make a call. */
 export type Form = 'sync' | 'callback' | 'promise';
+
+/** How soon a callback comes that needs no I/O. One that comes `as if sync` has its errors thrown at the caller. */
+export type Haste = 'next tick' | 'at once' | 'as if sync';
 
 /** A list of arguments, without the callback. */
 export type Args = readonly unknown[];
@@ -45,8 +48,14 @@ export interface Call {
   readonly params: readonly Check[];
   /** What must hold between the arguments, besides, for them to need no rehearsal. */
   readonly fits?: (...args: never[]) => boolean;
-  /** The position of the options whose `signal` can abort the asynchronous forms. */
-  readonly signalAt?: number;
+  /** The position of the options whose `signal` can abort it, in each form where one can. */
+  readonly signalAt?: Readonly<Partial<Record<Form, number>>>;
+  /** Whether Node answers these arguments without waiting for the event loop, and how. */
+  readonly haste?: (args: Args, form: Form) => Haste | undefined;
+  /** How many more such calls it takes to get through a large file, if this is one of them. */
+  readonly repeats?: (args: Args) => number;
+  /** Whether the callback is given a result even when there is none. */
+  readonly passesUndefined?: boolean;
   /** Whether the callback is also given the second argument back. */
   readonly echoesBuffer?: boolean;
   /** Does the work. Only for an asynchronous form may it return a promise. */
@@ -55,6 +64,30 @@ export interface Call {
 
 /** Calls by name. */
 export type Calls = Readonly<Record<string, Call>>;
+
+const BLANK: Record<keyof Call, undefined> = {
+  paths: undefined,
+  takesDescriptor: undefined,
+  follow: undefined,
+  locate: undefined,
+  writes: undefined,
+  spansBorder: undefined,
+  operations: undefined,
+  normalize: undefined,
+  params: undefined,
+  fits: undefined,
+  signalAt: undefined,
+  haste: undefined,
+  repeats: undefined,
+  passesUndefined: undefined,
+  echoesBuffer: undefined,
+  run: undefined,
+};
+
+/** The same call with every key present. The code that all calls share is much faster if they have one shape. */
+export function uniform(call: Call): Call {
+  return Object.assign({ ...BLANK }, call);
+}
 
 /** A trait of a call that may depend on its arguments. */
 export function holds(trait: Call['writes'], args: Args): boolean {

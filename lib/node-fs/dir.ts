@@ -1,6 +1,6 @@
 import fs, { type Dirent } from 'node:fs';
-import { inspect } from 'node:util';
-import { codedError } from './node-errors.js';
+import { codedError, wrongType } from './node-errors.js';
+import { NODE_MAJOR } from './platform.js';
 import { onLaterTurn, withoutBlocking } from './timing.js';
 
 type Callback<T> = (error: Error | null, result?: T) => void;
@@ -8,13 +8,7 @@ type Callback<T> = (error: Error | null, result?: T) => void;
 const closedError = (): Error => codedError('ERR_DIR_CLOSED', 'Directory handle was closed');
 
 function checkCallback(callback: unknown): void {
-  if (typeof callback === 'function') return;
-  const received = callback === null ? 'null' : `type ${typeof callback} (${inspect(callback)})`;
-  throw codedError(
-    'ERR_INVALID_ARG_TYPE',
-    `The "callback" argument must be of type function. Received ${received}`,
-    TypeError,
-  );
+  if (typeof callback !== 'function') throw wrongType('"callback" argument must be of type function', callback);
 }
 
 /** An open directory. Node's own class can only wrap a native handle. */
@@ -41,9 +35,9 @@ class Dir {
   }
 
   read(callback?: Callback<Dirent | null>): Promise<Dirent | null> | undefined {
-    if (callback === undefined)
-      return this.#isClosed ? Promise.reject(closedError()) : this.#promise(() => this.#next());
+    if (this.#isClosed && callback === undefined && NODE_MAJOR >= 22) return Promise.reject(closedError());
     if (this.#isClosed) throw closedError();
+    if (callback === undefined) return this.#promise(() => this.#next());
     this.#later(() => this.#next(), callback);
     return undefined;
   }
@@ -120,6 +114,14 @@ class Dir {
       this.#later(work, (error, result) => (error ? reject(error) : resolve(result as T)));
     });
   }
+}
+
+if (NODE_MAJOR < 22)
+  for (const key of [Symbol.dispose, Symbol.asyncDispose]) Reflect.deleteProperty(Dir.prototype, key);
+
+/** Throws what Node throws for a bad `bufferSize`. It looks only once the directory is open, so no rehearsal gets there. */
+export function checkBufferSize(bufferSize: unknown): void {
+  if (bufferSize !== undefined) Reflect.construct(fs.Dir, [{ close: () => undefined }, '', { bufferSize }]);
 }
 
 /** An `fs.Dir` that gives the entries, and calls `release` when it is closed. */

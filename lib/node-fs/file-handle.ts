@@ -1,15 +1,25 @@
 import { EventEmitter } from 'node:events';
 import fs from 'node:fs';
 import type { Interface } from 'node:readline';
+import { isUint8Array } from 'node:util/types';
 import type { Args } from './call.js';
 import { servePromise } from './forms.js';
-import { codedError } from './node-errors.js';
+import { codedError, wrongType } from './node-errors.js';
+import { NODE_MAJOR } from './platform.js';
 import { route } from './routing.js';
 import { CALLS } from './table.js';
 
 type Reply = (error: unknown, ...results: unknown[]) => void;
 
 const WEB_CHUNK_SIZE = 16_384;
+const PLAIN_WEB_CHUNK_SIZE = 65_536;
+
+/** The methods whose arguments are those of a promise function, and not of the sync function for descriptors. */
+const REHEARSED_BY_PATH: Partial<Record<string, string>> = {
+  fstat: 'promises.stat',
+  readFile: 'promises.readFile',
+  writeFile: 'promises.writeFile',
+};
 
 function transferResult(countName: string, count: unknown, bufferName: string, buffer: unknown): object {
   return { __proto__: null, [countName]: count, [bufferName]: buffer };
@@ -81,10 +91,15 @@ export class FileHandle extends EventEmitter {
   }
 
   writeFile(data: unknown, options?: unknown): Promise<unknown> {
+    const isEmpty = data === '' || ((Array.isArray(data) || isUint8Array(data)) && data.length === 0);
+    if (isEmpty && options === undefined && this.#fd !== -1) return Promise.resolve();
     return this.#call('writeFile', [data, options]);
   }
 
   async read(...given: Args): Promise<object> {
+    if (this.#fd !== -1 && given[0] !== undefined && typeof given[0] !== 'object') {
+      throw wrongType('"options" argument must be of type object', given[0]);
+    }
     const args = CALLS.read!.normalize!([this.#fd, ...given], 'promise').slice(1);
     return transferResult('bytesRead', await this.#call('read', args), 'buffer', args[0]);
   }
@@ -127,11 +142,12 @@ export class FileHandle extends EventEmitter {
     return readline.createInterface({ input: this.createReadStream(options), crlfDelay: Infinity });
   }
 
-  readableWebStream({ autoClose = false } = {}): ReadableStream {
+  readableWebStream({ autoClose = false, type }: { autoClose?: boolean; type?: string } = {}): ReadableStream {
     if (this.#fd === -1 || this.#closing) throw invalidState(this.#fd === -1 ? 'closed' : 'closing');
     if (this.#isLocked) throw invalidState('locked');
     this.#isLocked = true;
-    const finish = async (): Promise<void> => (autoClose ? this.close() : undefined);
+    if (NODE_MAJOR < 22 && type !== 'bytes') return this.#streamOfArrayBuffers();
+    const finish = async (): Promise<void> => (autoClose && NODE_MAJOR >= 22 ? this.close() : undefined);
     return new ReadableStream({
       type: 'bytes',
       autoAllocateChunkSize: WEB_CHUNK_SIZE,
@@ -148,6 +164,17 @@ export class FileHandle extends EventEmitter {
     });
   }
 
+  #streamOfArrayBuffers(): ReadableStream {
+    return new ReadableStream({
+      pull: async (controller) => {
+        const chunk = new Uint8Array(PLAIN_WEB_CHUNK_SIZE);
+        const count = this.#closing ? 0 : ((await this.#call('read', [chunk])) as number);
+        if (count === 0) controller.close();
+        else controller.enqueue(chunk.buffer.slice(0, count));
+      },
+    });
+  }
+
   async #closeWhenIdle(): Promise<void> {
     while (this.#pending.size > 0) await Promise.allSettled(this.#pending);
     const closed = this.#call('close', []);
@@ -160,15 +187,20 @@ export class FileHandle extends EventEmitter {
     const args = [this.#fd, ...rest];
     const found = route(call, undefined, args);
     if (!found) return Promise.reject(Object.assign(codedError('EBADF', 'file closed'), { syscall: name }));
-    const result = servePromise({ call, form: 'promise', name: `${name}Sync` }, found, args).finally(() =>
-      this.#pending.delete(result),
-    );
+    const result = servePromise(
+      { call, form: 'promise', name: REHEARSED_BY_PATH[name] ?? `${name}Sync` },
+      found,
+      args,
+    ).finally(() => this.#pending.delete(result));
     this.#pending.add(result);
     return result;
   }
 
   /** One of Node's streams, with this handle for its file system. */
   #stream<T extends fs.ReadStream | fs.WriteStream>(Stream: new (...args: never[]) => T, options?: object): T {
+    if (options && 'fs' in options && options.fs) {
+      throw codedError('ERR_METHOD_NOT_IMPLEMENTED', 'The FileHandle with fs method is not implemented');
+    }
     const through =
       (name: string) =>
       (_: number, ...args: Args): void => {

@@ -5,9 +5,9 @@ import { type Args, type Call, type Context, type Form, holds, type SyncFs } fro
 import { abortError } from './node-errors.js';
 import { toPath } from './paths.js';
 import { platform } from './platform.js';
-import { isPlain, rehearse } from './rehearsal.js';
+import { DECOY, isPlain, rehearse } from './rehearsal.js';
 import { route, type Route } from './routing.js';
-import { onLaterTurn, withoutBlocking } from './timing.js';
+import { inSeries, onLaterTurn, withoutBlocking } from './timing.js';
 
 /** What a service answers when the call is for the real function, just as it is. */
 export const PASS = Symbol.for('file-doubles.pass');
@@ -101,7 +101,7 @@ function serveCallback(variant: Variant, found: Route, given: Args): void {
   const args = argumentsToKeep(variant, found.args.slice(0, position));
   if (!callback || position > call.params.length || !isPlain(call, args)) void rehearse(name, call.paths, given);
   const reply = callback ?? throwIfFailed;
-  const signal = signalOf(call, args);
+  const signal = signalOf(variant, args);
   if (signal?.aborted) {
     reply(abortError(signal));
     return;
@@ -111,8 +111,11 @@ function serveCallback(variant: Variant, found: Route, given: Args): void {
     found,
     given.slice(0, position),
     args,
-    (result) =>
-      call.echoesBuffer ? reply(null, result, args[1]) : result === undefined ? reply(null) : reply(null, result),
+    (result) => {
+      if (call.echoesBuffer) reply(null, result, args[1]);
+      else if (result !== undefined || call.passesUndefined) reply(null, result);
+      else reply(null);
+    },
     (error) => (call.echoesBuffer ? reply(error, 0, args[1]) : reply(error)),
   );
 }
@@ -132,9 +135,9 @@ export function servePromise(variant: Variant, found: Route, given: Args): Promi
   }
   return new Promise((resolve, reject) => {
     const args = argumentsToKeep(variant, found.args);
-    const signal = signalOf(call, args);
-    // A method is rehearsed by the sync function, which wants its overload resolved.
-    const toRehearse = name.endsWith('Sync') ? args : given;
+    const signal = signalOf(variant, args);
+    // A method is rehearsed by a sync function, which wants its overload resolved, or by one that takes a path.
+    const toRehearse = name.endsWith('Sync') ? args : typeof given[0] === 'number' ? given.with(0, DECOY) : given;
     const rehearsal = isPlain(call, args) ? undefined : rehearse(name, call.paths, toRehearse);
     if (signal?.aborted && !rehearsal) throw abortError(signal);
     found.volume.lend();
@@ -152,7 +155,8 @@ function argumentsToKeep({ call, form }: Variant, args: Args): Args {
   return isOptions ? args.with(call.params.length - 1, { ...options }) : args;
 }
 
-function signalOf({ signalAt }: Call, args: Args): AbortSignal | undefined {
+function signalOf({ call, form }: Variant, args: Args): AbortSignal | undefined {
+  const signalAt = call.signalAt?.[form];
   return signalAt === undefined ? undefined : (args[signalAt] as { signal?: AbortSignal } | null | undefined)?.signal;
 }
 
@@ -165,11 +169,15 @@ function start(
   resolve: (result: unknown) => void,
   reject: (error: unknown) => void,
 ): void {
+  const { call, form } = variant;
+  const delay = delayOf(call, found);
+  const haste = delay > 0 ? undefined : call.haste?.(args, form);
   const work = (): void => {
     let result: unknown;
     try {
       result = withoutBlocking(() => finish(variant, found.volume, given, args));
     } catch (error) {
+      if (haste === 'as if sync') throw error;
       reject(error);
       return;
     }
@@ -178,16 +186,19 @@ function start(
       return;
     }
     // Outside the promise, so that a callback that throws is an uncaught exception, as with Node.
-    result.then(
-      (value) => onLaterTurn(resolve, value),
-      (error: unknown) => onLaterTurn(reject, error),
-    );
+    const pass = (settle: (value: unknown) => void) => (value: unknown) => {
+      if (!haste) onLaterTurn(settle, value);
+      else if (form === 'callback') process.nextTick(settle, value);
+      else settle(value);
+    };
+    result.then(pass(resolve), pass(reject));
   };
   found.volume.lend();
-  const delay = delayOf(variant.call, found);
   // The global timer, looked up now, so that a fake clock controls it.
   if (delay > 0) setTimeout(work, delay);
-  else onLaterTurn(work);
+  else if (!haste) inSeries(args[0], call.repeats?.(args) ?? 0, work);
+  else if (haste === 'next tick' && form === 'callback') process.nextTick(work);
+  else work();
 }
 
 function finish({ call, form, name }: Variant, volume: Volume, given: Args, args: Args): unknown {

@@ -1,9 +1,24 @@
 import { constants } from 'node:os';
+import { inspect } from 'node:util';
+import { errorCodes } from '../volume/errors.js';
 
 // The errors that Node makes itself, rather than passing them on from a system call.
 
 export function codedError(code: string, message: string, Type: ErrorConstructor = Error): Error {
   return Object.assign(new Type(message), { code });
+}
+
+/** The error for a value of the wrong type, where Node cannot be made to throw it in a rehearsal. */
+export function wrongType(expectation: string, value: unknown): Error {
+  let received = `type ${typeof value} (${inspect(value)})`;
+  if (value === null || value === undefined) received = String(value);
+  else if (typeof value === 'object') received = `an instance of ${value.constructor.name}`;
+  return codedError('ERR_INVALID_ARG_TYPE', `The ${expectation}. Received ${received}`, TypeError);
+}
+
+/** The error of those functions that accept a Buffer for a path, and then hand it to `node:path`. */
+export function pathIsBuffer(): Error {
+  return wrongType('"path" argument must be of type string', Buffer.alloc(0));
 }
 
 class AbortError extends Error {
@@ -17,6 +32,28 @@ export function abortError(signal: AbortSignal): Error {
 
 export function throwIfAborted(signal: AbortSignal | null | undefined): void {
   if (signal?.aborted) throw abortError(signal);
+}
+
+/** Where the C library words an error otherwise than libuv. */
+const C_DESCRIPTIONS: Partial<Record<string, string>> = {
+  EBUSY: 'device or resource busy',
+  EEXIST: 'file exists',
+  EIO: 'input/output error',
+  EISDIR: 'is a directory',
+  ELOOP: 'too many levels of symbolic links',
+  ENAMETOOLONG: 'file name too long',
+  ENOTSUP: 'operation not supported',
+};
+
+export function describeInC(code: string): string {
+  const description = C_DESCRIPTIONS[code] ?? errorCodes().get(code)?.description ?? 'unknown error';
+  return description[0]!.toUpperCase() + description.slice(1);
+}
+
+/** A failure in Node's C++ code, which does not go through libuv. */
+export function nativeError(code: string, syscall: string, path: string, text = describeInC(code)): Error {
+  const errno = -(errorCodes().get(code)?.errno ?? 4094);
+  return Object.assign(new Error(`${code}, ${text} '${path}'`), { errno, code, path, syscall });
 }
 
 const SUMMARIES = {
@@ -34,14 +71,17 @@ const SUMMARIES = {
 export interface Objection {
   readonly code: keyof typeof constants.errno;
   readonly message: string;
-  readonly path: string;
+  readonly path: string | Buffer | URL;
   readonly syscall: string;
+  /** The code whose number it has, if that is another. */
+  readonly numberOf?: keyof typeof constants.errno;
 }
 
 /** One of Node's `SystemError`s. */
-export function systemError(code: keyof typeof SUMMARIES, objection: Objection): Error {
-  const { syscall, path } = objection;
-  const errno = constants.errno[objection.code];
+export function systemError(code: keyof typeof SUMMARIES, { numberOf, ...objection }: Objection): Error {
+  const { syscall } = objection;
+  const path = String(objection.path);
+  const errno = constants.errno[numberOf ?? objection.code];
   const error = new Error(`${SUMMARIES[code]}: ${syscall} returned ${objection.code} (${objection.message}) ${path}`);
   Object.defineProperty(error, 'name', { value: 'SystemError', writable: true, configurable: true });
   return Object.assign(error, { code, info: { ...objection, errno }, errno, syscall, path });

@@ -50,4 +50,10 @@ export function options(checks: Readonly<Record<string, Check>>): Check {
   };
 }
 
+/** The options of `cp` and `rm`, which refuse a key that is there but undefined. */
+export function strictOptions(checks: Readonly<Record<string, Check>>): Check {
+  const check = options(checks);
+  return (value) => check(value) && !Object.values(value ?? {}).includes(undefined);
+}
+
 export const nameOptions = options({ encoding: nameEncoding, signal });

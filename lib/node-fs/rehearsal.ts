@@ -1,5 +1,6 @@
 import { codeOf, isSystemCallError } from '../volume/errors.js';
 import type { Args, Call } from './call.js';
+import { routed } from './plain.js';
 import { platform } from './platform.js';
 
 // Unusual arguments are put to the real function first, with a path that cannot exist, or the fake descriptor.
@@ -12,7 +13,10 @@ const inert = (): boolean => true;
 
 /** Whether the arguments are ones that Node is certain to accept. */
 export function isPlain({ params, fits }: Call, args: Args): boolean {
-  for (let position = 0; position < params.length; position++) if (!params[position]!(args[position])) return false;
+  for (let position = 0; position < params.length; position++) {
+    const check = params[position]!;
+    if (check !== routed && !check(args[position])) return false;
+  }
   return fits?.(...(args as never[])) ?? true;
 }
 
@@ -35,11 +39,14 @@ export function rehearse(name: string, paths: readonly number[] | undefined, giv
 /** Keeps the user's callbacks and filters from hearing of the rehearsal. */
 function disarm(arg: unknown): unknown {
   if (typeof arg === 'function') return inert;
-  if (typeof arg !== 'object' || arg === null || ArrayBuffer.isView(arg) || Array.isArray(arg)) return arg;
+  if (typeof arg !== 'object' || arg === null || ArrayBuffer.isView(arg)) return arg;
+  // Data has a `filter` too, if it is an array, a generator or a stream.
+  if (Symbol.iterator in arg || Symbol.asyncIterator in arg) return arg;
   const hooks = ['filter', 'buffer'].filter((key) => typeof (arg as Record<string, unknown>)[key] === 'function');
   return hooks.length === 0 ? arg : { ...arg, ...Object.fromEntries(hooks.map((key) => [key, inert])) };
 }
 
-function passOnComplaint(error: unknown): void {
-  if (!isSystemCallError(error) && !codeOf(error)?.startsWith('ERR_FS_') && codeOf(error) !== 'ENOTDIR') throw error;
+/** Throws the error of a rehearsal, unless it is only about the decoy. */
+export function passOnComplaint(error: unknown): void {
+  if (!isSystemCallError(error) && !/^(ERR_FS_CP_|ERR_FS_EISDIR|ENOTDIR)/.test(codeOf(error) ?? '')) throw error;
 }

@@ -1,13 +1,15 @@
 import { resolve } from 'node:path';
-import { cannotServe, isSystemCallError } from '../volume/errors.js';
+import { cannotServe, isSystemCallError, systemCallError } from '../volume/errors.js';
 import type { Volume } from '../volume/volume.js';
-import type { Args, Call, Form } from './call.js';
+import { blobOf } from './blob.js';
+import { type Args, type Call, type Form, uniform } from './call.js';
 import { EXISTS } from './calls/metadata.js';
 import { NATIVE_REALPATH } from './calls/realpath.js';
 import { FileHandle } from './file-handle.js';
 import { PASS, type Service, serviceFor, syncFsOver, syncVariants } from './forms.js';
 import { type EncodingOr, optionsOf, toArgument, toPath } from './paths.js';
-import { platform } from './platform.js';
+import * as plain from './plain.js';
+import { NODE_MAJOR, platform } from './platform.js';
 import { DECOY, rehearse } from './rehearsal.js';
 import { route } from './routing.js';
 import { CALLS } from './table.js';
@@ -21,7 +23,7 @@ export const SERVICES = new Map<string, Service>();
 for (const name of ['exists', 'glob', 'globSync', 'promises.glob', '_toUnixTimestamp']) SERVICES.set(name, () => PASS);
 
 function add(name: string, call: Call, form: Form): void {
-  const variant = { call, form, name };
+  const variant = { call: uniform(call), form, name };
   SERVICES.set(name, serviceFor(variant));
   if (form === 'sync') syncVariants.set(name, variant);
 }
@@ -64,10 +66,22 @@ wrap('promises.open', (service, volume, args) => {
 });
 
 for (const method of ['readFile', 'writeFile', 'appendFile'] as const) {
-  wrap(`promises.${method}`, (service, volume, args) =>
-    FileHandle.is(args[0]) ? args[0][method](args[1], args[2]) : service(volume, args),
-  );
+  wrap(`promises.${method}`, (service, volume, args) => {
+    if (!FileHandle.is(args[0])) return service(volume, args);
+    return args[0].fd === -1 ? useClosedHandle(method) : args[0][method](args[1], args[2]);
+  });
 }
+
+/** Unlike the methods, these functions do not notice that a handle is closed, and pass its -1 on. */
+function useClosedHandle(method: string): Promise<unknown> {
+  return new Promise(() => {
+    if (NODE_MAJOR < 22 && method !== 'readFile') throw systemCallError('EBADF', { syscall: 'write' });
+    platform.callReal('fstatSync', [-1]);
+  });
+}
+
+// Without a callback, Node's error quotes the last argument, which a rehearsal would replace.
+wrap('symlink', (service, volume, args) => (args.length === 2 ? PASS : service(volume, args)));
 
 // Node's streams work through `fs.open` and its kin. They only need help to recognise a handle.
 for (const name of ['createReadStream', 'createWriteStream'] as const) {
@@ -91,12 +105,17 @@ addSingle('watch', true, (volume, path, args) => {
 
 addSingle('promises.watch', true, (volume, path, args) => {
   const options = optionsOf(args[1] as EncodingOr<WatchOptions>);
-  return isComposedByNode(options) ? PASS : watchEvents(volume.lend(), path, options);
+  return isComposedByNode(options) ? PASS : watchEvents(volume.lend(), path, args[1]);
 });
+
+const pollOptions = plain.options({ interval: plain.integer(0, 2 ** 32 - 1) });
 
 addSingle('watchFile', false, (volume, path, [, second, third]) => {
   const [options, listener] = typeof second === 'object' && second !== null ? [second, third] : [{}, second];
-  if (typeof listener !== 'function') return platform.callReal('watchFile', [DECOY, options, listener]);
+  if (typeof listener !== 'function' || !pollOptions(options)) {
+    platform.callReal('watchFile', [DECOY, options, listener]);
+    platform.callReal('unwatchFile', [DECOY]);
+  }
   return watchFile(syncFsOver(volume.lend(), false), resolve(path), options, listener as () => void);
 });
 
@@ -111,12 +130,12 @@ for (const name of ['openAsBlob', 'openAsBlobSync']) {
     const isValid =
       options === undefined || (typeof options === 'object' && options !== null && typeof type === 'string');
     try {
-      const blob = isValid && new Blob([syncFsOver(volume, false).readFileSync(toArgument(path))], { type });
+      const blob = isValid && blobOf(syncFsOver(volume.lend(), false), toArgument(path), type);
       if (blob) return name === 'openAsBlob' ? Promise.resolve(blob) : blob;
     } catch (error) {
-      if (!isSystemCallError(error)) throw error;
+      if (!isSystemCallError(error) || (NODE_MAJOR >= 26 && error.syscall === 'stat')) throw error;
     }
-    // Node has one error for every file that it cannot open.
+    // Older Nodes have one error for every file that it cannot open.
     return platform.callReal(name, [DECOY, options]);
   });
 }

@@ -41,6 +41,23 @@ function dateOf(milliseconds: number | bigint): Date {
   return new Date(Math.round(Number(milliseconds)));
 }
 
+/** A time as the kernel has it. */
+export interface Timespec {
+  readonly seconds: number;
+  readonly nanoseconds: number;
+}
+
+export function millisecondsOf({ seconds, nanoseconds }: Timespec): number {
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
+
+const exactTimes = new WeakMap<Inode, readonly Timespec[]>();
+
+/** Keeps the access and modification times that were set for `bigint` stats, which are finer than an inode's numbers. */
+export function keepExactly(node: Inode, times: readonly [Timespec, Timespec]): void {
+  exactTimes.set(node, times);
+}
+
 const prototypes = new Map<string, object>();
 
 /** A new object of a class that `fs` does not export, learnt from one real call. */
@@ -55,7 +72,7 @@ function instanceLike(name: string, options: object): Record<string, unknown> {
 /** What `stat` reports for an inode. */
 export function statsOf(place: Place, node: Inode, bigint?: boolean): Stats | BigIntStats {
   const stats = new (NodeStats as unknown as new (place: Place, node: Inode) => Stats)(place, node);
-  const result = bigint === true ? toBigIntStats(stats) : stats;
+  const result = bigint === true ? toBigIntStats(stats, exactTimes.get(node)) : stats;
   const overrides = place.probe?.statOverrides;
   return overrides ? overrideStats(result, overrides) : result;
 }
@@ -64,16 +81,24 @@ export function statsOf(place: Place, node: Inode, bigint?: boolean): Stats | Bi
 export function blankStats(bigint?: boolean): Stats | BigIntStats {
   const stats = Object.create(fs.Stats.prototype) as Stats;
   for (const name of COUNTS) stats[name] = 0;
+  for (const name of TIMES) stats[`${name}Ms`] = 0;
   for (const name of TIMES) setTime(stats, name, 0);
   return bigint === true ? toBigIntStats(stats) : stats;
 }
 
-function toBigIntStats(stats: Stats): BigIntStats {
+function toBigIntStats(stats: Stats, exact: readonly Timespec[] = []): BigIntStats {
   const big = instanceLike('statSync', { bigint: true }) as unknown as BigIntStats;
   for (const name of COUNTS) big[name] = BigInt(stats[name]);
   // In Node's order of keys.
   for (const unit of ['Ms', 'Ns'] as const) for (const name of TIMES) big[`${name}${unit}`] = 0n;
   for (const name of TIMES) setTime(big, name, stats[`${name}Ms`]);
+  exact.forEach((time, index) => {
+    const name = TIMES[index]!;
+    if (millisecondsOf(time) !== stats[`${name}Ms`]) return;
+    const nanoseconds = BigInt(time.seconds) * 1_000_000_000n + BigInt(time.nanoseconds);
+    setTime(big, name, Number(nanoseconds / 1_000_000n));
+    big[`${name}Ns`] = nanoseconds;
+  });
   return big;
 }
 

@@ -1,111 +1,83 @@
-import { EventEmitter, on } from 'node:events';
+import { EventEmitter } from 'node:events';
 import type fs from 'node:fs';
-import { posix } from 'node:path';
-import { refuse } from '../volume/errors.js';
-import { type Change, onChange } from '../volume/events.js';
-import type { Inode } from '../volume/inode.js';
+import { basename, matchesGlob, posix } from 'node:path';
+import { codeOf, refuse } from '../volume/errors.js';
 import { READ } from '../volume/permissions.js';
-import type { Place } from '../volume/place.js';
 import { existingNode, type Volume } from '../volume/volume.js';
-import { abortError, throwIfAborted } from './node-errors.js';
+import { subscribe, type Watched } from './inotify.js';
+import { codedError, throwIfAborted } from './node-errors.js';
 import { encodeName, type NameEncoding } from './paths.js';
-import { platform } from './platform.js';
-import { onLaterTurn, repeatEvery, stopRepeating } from './timing.js';
+import { NODE_MAJOR, platform } from './platform.js';
+import { DECOY, passOnComplaint } from './rehearsal.js';
+import { repeatEvery, stopRepeating } from './timing.js';
+
+type IgnoreRule = string | RegExp | ((name: string) => boolean);
 
 /** The options of `watch`. */
 export interface WatchOptions {
   encoding?: NameEncoding;
+  ignore?: IgnoreRule | IgnoreRule[] | null;
+  maxQueue?: number;
+  overflow?: 'ignore' | 'error';
   persistent?: boolean;
   recursive?: boolean;
   signal?: AbortSignal;
+  throwIfNoEntry?: boolean;
 }
 
-type WatchEvent = readonly [type: 'rename' | 'change', name: string];
-
 const LONGEST_INTERVAL = 2 ** 31 - 1;
+const DEFAULT_QUEUE = 2048;
 
-/** Reports changes in memory as inotify would. On a real directory that holds doubles, it reports the disk's too. */
+function isIgnored(name: string, { ignore }: WatchOptions): boolean {
+  if (NODE_MAJOR < 24 || !ignore) return false;
+  return [ignore].flat().some((rule) => {
+    if (typeof rule === 'string') return matchesGlob(rule.includes('/') ? name : basename(name), rule);
+    return typeof rule === 'function' ? rule(name) : rule.test(name);
+  });
+}
+
+/** Reports changes in memory. On a real directory that holds doubles, it reports the disk's too. */
 class FSWatcher extends EventEmitter {
-  readonly #keepAlive = repeatEvery(() => undefined, LONGEST_INTERVAL);
-  readonly #stopListening = onChange((change) => this.#hear(change));
+  readonly #keepAlive: NodeJS.Timeout | undefined;
   readonly #real: fs.FSWatcher | undefined;
-  readonly #subject: { volume: Volume; place: Place; node: Inode | undefined; name: string };
-  readonly #options: WatchOptions;
-  #unread: WatchEvent[] = [];
-  #isClosed = false;
+  #unsubscribe: (() => void) | undefined;
 
-  constructor(volume: Volume, place: Place, name: string, options: WatchOptions, real: fs.FSWatcher | undefined) {
+  /** With nothing to watch it never starts. */
+  constructor(watched: Watched | undefined, options: WatchOptions, real?: fs.FSWatcher) {
     super();
-    this.#subject = { volume, place, node: place.node, name };
-    this.#options = options;
+    if (!watched) return;
+    this.#keepAlive = repeatEvery(() => undefined, LONGEST_INTERVAL);
+    this.#unsubscribe = subscribe(watched, (type, name) => {
+      if (!isIgnored(name, options)) this.emit('change', type, encodeName(name, options.encoding));
+    });
     this.#real = real?.unref();
     real?.on('change', (...args) => this.emit('change', ...args)).on('error', (error) => this.emit('error', error));
     if (options.persistent === false) this.unref();
     const { signal } = options;
+    if (!signal) return;
     const close = (): void => this.close();
-    if (signal?.aborted) process.nextTick(close);
-    signal?.addEventListener('abort', close);
-    this.once('close', () => signal?.removeEventListener('abort', close));
+    if (signal.aborted) process.nextTick(close);
+    signal.addEventListener('abort', close);
+    this.once('close', () => signal.removeEventListener('abort', close));
   }
 
   close(): void {
-    if (this.#isClosed) return;
-    this.#isClosed = true;
-    this.#stopListening();
+    if (!this.#unsubscribe) return;
+    this.#unsubscribe();
+    this.#unsubscribe = undefined;
     stopRepeating(this.#keepAlive);
     this.#real?.close();
     process.nextTick(() => this.emit('close'));
   }
 
   ref(): this {
-    this.#keepAlive.ref();
+    this.#keepAlive?.ref();
     return this;
   }
 
   unref(): this {
-    this.#keepAlive.unref();
+    this.#keepAlive?.unref();
     return this;
-  }
-
-  #hear({ type, place, node }: Change): void {
-    const { node: watched, name } = this.#subject;
-    // libuv takes every event on a directory for a rename.
-    const edit = node.kind === 'directory' ? 'rename' : 'change';
-    if (node === watched) {
-      if (type === 'modified' || (type === 'relinked' && edit === 'change')) this.#queue([edit, name]);
-      if (type === 'moved') this.#queue(['rename', name]);
-      // Once for the deletion, and once for the end of the watch.
-      if (type === 'relinked' && node.links === 0) this.#queue(['rename', name], ['rename', name]);
-    } else if (type !== 'relinked' && type !== 'moved' && this.#covers(place)) {
-      const relative = this.#options.recursive ? posix.relative(this.#subject.place.path, place.path) : place.name;
-      this.#queue([type === 'modified' ? edit : 'rename', relative]);
-    }
-  }
-
-  #covers({ parent, owner }: Place): boolean {
-    const { volume, place, node } = this.#subject;
-    if (!parent) return false;
-    if (node && parent.node === node) return true;
-    // Other volumes may have doubles at the same paths.
-    const isVisible = volume.layers.some((layer) => layer.identity === owner?.layer.identity);
-    return isVisible && (this.#options.recursive ? place.contains(parent) : !node && place.path === parent.path);
-  }
-
-  #queue(...events: WatchEvent[]): void {
-    const [type, name] = events[0]!;
-    const last = this.#unread.at(-1);
-    // inotify merges an event with the same one just before it.
-    if (type === 'change' && last?.[0] === type && last[1] === name) return;
-    if (!last) onLaterTurn(() => this.#deliver());
-    this.#unread.push(...events);
-  }
-
-  #deliver(): void {
-    const events = this.#unread;
-    this.#unread = [];
-    for (const [type, name] of events) {
-      if (!this.#isClosed) this.emit('change', type, encodeName(name, this.#options.encoding));
-    }
   }
 }
 
@@ -123,24 +95,72 @@ export function watch(volume: Volume, path: string, options: WatchOptions): fs.F
       );
     }
   } catch (error) {
+    const mayBeMissing = options.throwIfNoEntry === false && NODE_MAJOR >= 24;
+    if (mayBeMissing && codeOf(error) === 'ENOENT') return new FSWatcher(undefined, options);
     throw Object.assign(error as Error, { filename: path });
   }
-  return new FSWatcher(volume, place, posix.basename(path), options, real);
+  const watched = { volume, place, name: posix.basename(path), isRecursive: options.recursive === true };
+  return new FSWatcher(watched, options, real);
 }
 
 /** The promise form of `watch`, which starts when it is first asked for an event. */
-export async function* watchEvents(volume: Volume, path: string, options: WatchOptions): AsyncGenerator<object> {
-  const { signal } = options;
-  throwIfAborted(signal);
-  const watcher = watch(volume, path, options);
+export async function* watchEvents(volume: Volume, path: string, given: unknown): AsyncGenerator<object> {
+  const options = (given ?? {}) as WatchOptions;
+  const rehearsal = (platform.callReal('promises.watch', [DECOY, given]) as AsyncGenerator).next();
+  let watcher: fs.FSWatcher | undefined;
   try {
-    for await (const event of on(watcher, 'change', { signal })) {
-      const [eventType, filename] = event as unknown[];
-      yield { eventType, filename };
+    let events: EventQueue;
+    try {
+      // Before the rehearsal is awaited, so that no change goes unseen.
+      watcher = watch(volume, path, { ...options, signal: undefined, throwIfNoEntry: true });
+      events = new EventQueue(watcher, options);
+    } finally {
+      await rehearsal.catch(passOnComplaint);
     }
-  } catch (error) {
-    throw signal?.aborted ? abortError(signal) : error;
+    for (;;) yield await events.next();
   } finally {
-    watcher.close();
+    watcher?.close();
+  }
+}
+
+/** The events of a watcher that have not been asked for yet. */
+class EventQueue {
+  private items: object[] = [];
+  private wake: (() => void) | undefined;
+
+  constructor(
+    watcher: fs.FSWatcher,
+    private readonly options: WatchOptions,
+  ) {
+    const { maxQueue = DEFAULT_QUEUE, overflow } = options;
+    watcher.on('error', (error) => this.push(error));
+    watcher.on('change', (eventType, filename) => {
+      if (NODE_MAJOR < 22) this.push({ eventType, filename });
+      else if (this.items.length < maxQueue) this.push({ __proto__: null, eventType, filename });
+      else if (overflow !== 'error') process.emitWarning('fs.watch maxQueue exceeded');
+      else {
+        this.items = [];
+        this.push(codedError('ERR_FS_WATCH_QUEUE_OVERFLOW', `fs.watch() queued more than ${maxQueue} events`));
+      }
+    });
+  }
+
+  async next(): Promise<object> {
+    const { signal } = this.options;
+    if (this.items.length === 0 && !signal?.aborted) {
+      const woken = new Promise<void>((resolve) => (this.wake = resolve));
+      signal?.addEventListener('abort', this.wake!);
+      await woken;
+      signal?.removeEventListener('abort', this.wake!);
+    }
+    throwIfAborted(signal);
+    const item = this.items.shift()!;
+    if ('eventType' in item) return item;
+    throw item as Error;
+  }
+
+  private push(item: object): void {
+    this.items.push(item);
+    this.wake?.();
   }
 }

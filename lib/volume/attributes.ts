@@ -86,5 +86,5 @@ function requireOwner({ volume, node }: Subject): void {
 function finish({ place, node }: Subject): void {
   node.changed();
   if (node.kind === 'directory') forgetLookups();
-  announce('modified', place, node);
+  announce('attributed', place, node);
 }

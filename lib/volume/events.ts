@@ -5,9 +5,9 @@ import type { Place } from './place.js';
 export interface Change {
   /**
    * `appeared` and `vanished` concern the entry at the place. The others concern the inode:
-   * its content or attributes were `modified`, its link count `relinked`, or it was `moved`.
+   * its content was `modified`, its mode, owner or times `attributed`, its link count `relinked`, or it was `moved`.
    */
-  readonly type: 'appeared' | 'vanished' | 'modified' | 'relinked' | 'moved';
+  readonly type: 'appeared' | 'vanished' | 'modified' | 'attributed' | 'relinked' | 'moved';
   readonly place: Place;
   readonly node: Inode;
 }

@@ -1,3 +1,4 @@
+import type { Directory } from './directory.js';
 import { refuse, type Request } from './errors.js';
 import { type Inode, TYPE } from './inode.js';
 import { sortNames } from './names.js';
@@ -37,15 +38,20 @@ export function readDirectory(volume: Volume, request: Request & { path: string 
       if (!volume.allows(place, directory, READ)) refuse('EACCES');
       directory.accessed();
     }
-    let names = namesAt(volume, place);
-    if (!place.parent) names = names.filter((name) => !volume.rules.isDrive(name));
-    if (volume.shuffle) names = volume.shuffle(names, place.path);
-    const typeOf =
-      directory && !place.holdsClaims
-        ? (name: string) => typeOfNode(directory.get(name))
-        : (name: string) => typeAt(volume, volume.resolver.child(place, name));
-    return { place, names, typeOf };
+    return listingOf(volume, place, directory);
   });
+}
+
+/** Lists a directory that is open already, and may have left its place since. */
+export function listingOf(volume: Volume, place: Place, directory: Directory | undefined): Listing {
+  const isSelfContained = directory && (!place.holdsClaims || place.node !== directory);
+  let names = isSelfContained ? directory.names() : namesAt(volume, place);
+  if (!place.parent) names = names.filter((name) => !volume.rules.isDrive(name));
+  if (volume.shuffle) names = volume.shuffle(names, place.path);
+  const typeOf = isSelfContained
+    ? (name: string) => typeOfNode(directory.get(name))
+    : (name: string) => typeAt(volume, volume.resolver.child(place, name));
+  return { place, names, typeOf };
 }
 
 function typeOfNode(node: Inode | undefined): number {

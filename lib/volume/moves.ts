@@ -19,7 +19,7 @@ import {
   requireWritableParent,
   swapNode,
 } from './placement.js';
-import type { Operation } from './probe.js';
+import type { Operation } from './operation.js';
 import { forgetDisk, forgetLookups, type Lookup } from './resolver.js';
 import { remount } from './tree.js';
 import { type Attempt, attemptOn, existingNode, reachedPlace, type Volume } from './volume.js';
@@ -128,10 +128,20 @@ function moveInMemory(volume: Volume, source: Place, target: Place): void {
   const replaced = swapNode(destination, node);
   remount(node, destination.mount!);
   node.changed();
+  if (node.kind === 'directory') carryWorkingDirectory(volume, source, destination);
   announce('vanished', source, node);
   announce('appeared', destination, node);
   if (replaced) forgetName(destination, replaced);
   announce('moved', destination, node);
+}
+
+/** A process stays in its directory, wherever that goes. */
+function carryWorkingDirectory({ layers, rules }: Volume, source: Place, target: Place): void {
+  for (const layer of layers) {
+    const path = layer.workingDirectory && rules.toCanonical(layer.workingDirectory);
+    if (!path || !joinPath(path, '').startsWith(joinPath(source.path, ''))) continue;
+    layer.workingDirectory = rules.fromCanonical(target.path + path.slice(source.path.length));
+  }
 }
 
 /** The places beneath a directory that are claimed on their own, and so do not move with it unasked. */

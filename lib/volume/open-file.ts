@@ -6,7 +6,7 @@ import { type File, lengthOf, partOf, type Payload } from './file.js';
 import type { Inode } from './inode.js';
 import { dropPrivileges, isRoot, SET_GID, SET_UID } from './permissions.js';
 import type { Place } from './place.js';
-import type { Operation } from './probe.js';
+import type { Operation } from './operation.js';
 import type { Volume } from './volume.js';
 
 /** The flags that a file is opened with. */

@@ -16,7 +16,7 @@ export function followOf(how: OpenMode): Follow {
 
 /** Opens the file at a path in memory, creating it with `mode` if asked to. */
 export function open(volume: Volume, path: string, how: OpenMode, mode: number): OpenFile {
-  const lookup = volume.resolve(path, followOf(how));
+  const lookup = volume.resolve(path, how.creates && path.endsWith('/') ? 'never' : followOf(how));
   return volume.perform(attemptOn('open', lookup, { syscall: 'open', path }), () => {
     if (how.creates && how.needsDirectory) refuse('EINVAL');
     if (how.creates && lookup.ending === 'slash' && lookup.failure === undefined) refuse('EISDIR');
@@ -31,7 +31,9 @@ export function open(volume: Volume, path: string, how: OpenMode, mode: number):
 }
 
 function openExisting(volume: Volume, { place, ending }: Lookup, node: Inode, how: OpenMode): OpenFile {
-  const wanted = (how.reads ? READ : 0) | (how.writes || how.truncates ? WRITE : 0);
+  // Linux has an access mode that allows neither, and asks for both permissions.
+  const access = (how.reads ? READ : 0) | (how.writes ? WRITE : 0) || READ | WRITE;
+  const wanted = how.truncates ? access | WRITE : access;
   if (how.creates && how.isExclusive) refuse('EEXIST');
   if (node.kind === 'directory') {
     if (how.creates || wanted & WRITE) refuse('EISDIR');

@@ -1,42 +1,7 @@
 import { refuse, type SystemCallError } from './errors.js';
 import type { Place } from './place.js';
-
-/** Every operation that can be watched, delayed or made to fail. */
-export const OPERATIONS = [
-  'open',
-  'read',
-  'write',
-  'close',
-  'stat',
-  'access',
-  'readdir',
-  'mkdir',
-  'rmdir',
-  'unlink',
-  'rename',
-  'link',
-  'symlink',
-  'readlink',
-  'truncate',
-  'chmod',
-  'chown',
-  'utimes',
-  'sync',
-] as const;
-
-/** A file operation, named after its system call, whichever `fs` function made it. */
-export type Operation = (typeof OPERATIONS)[number];
-
-/** How many of the latest operations a probe remembers. */
-export const LOG_LIMIT = 10_000;
-
-/** An operation that was carried out or refused. */
-export interface LogEntry {
-  readonly operation: Operation;
-  readonly place: Place;
-  readonly bytes: number | undefined;
-  readonly error: SystemCallError | undefined;
-}
+import { OperationLog } from './operation-log.js';
+import type { Operation } from './operation.js';
 
 /** A failure that is waiting to happen. Its numbers count down. */
 export interface Fault {
@@ -60,16 +25,13 @@ export class Probe {
   statOverrides: Readonly<Record<string, number | bigint>> | undefined = undefined;
   /** Called after the content at the path itself changes. */
   onWrite: (() => void) | undefined = undefined;
-  /** Called with every entry that is logged. */
-  onRecord: ((entry: LogEntry) => void) | undefined = undefined;
+  /** Told of every operation that is logged. */
+  onRecord: ((operation: Operation, place: Place) => void) | undefined = undefined;
   /** The probes on paths beneath, by folded name. */
   nested: Map<string, Probe> | undefined = undefined;
   /** Set on a probe that watches nothing, and only leads to nested ones. */
   isWaypoint = false;
-  private log: LogEntry[] | undefined = undefined;
-  private total = 0;
-  /** How often each operation occurs among the entries that the log has dropped. */
-  private dropped: Partial<Record<Operation, number>> | undefined = undefined;
+  log: OperationLog | undefined = undefined;
 
   /** Makes it as good as new, but for the probes beneath. */
   reset(): void {
@@ -96,28 +58,10 @@ export class Probe {
     return refuse(due.code, true);
   }
 
-  record(entry: LogEntry): void {
-    const log = (this.log ??= []);
-    const slot = this.total++ % LOG_LIMIT;
-    if (this.total > LOG_LIMIT) {
-      const { operation } = log[slot]!;
-      (this.dropped ??= {})[operation] = (this.dropped[operation] ?? 0) + 1;
-    }
-    log[slot] = entry;
-    if (this.faults && entry.bytes) this.spendAllowance(entry.operation, entry.bytes);
-    this.onRecord?.(entry);
-  }
-
-  /** The remembered operations, oldest first. */
-  entries(): LogEntry[] {
-    const oldest = this.total > LOG_LIMIT ? this.total % LOG_LIMIT : 0;
-    return this.log ? [...this.log.slice(oldest), ...this.log.slice(0, oldest)] : [];
-  }
-
-  /** How often an operation was made, remembered or not. */
-  count(operation: Operation | '*'): number {
-    if (operation === '*') return this.total;
-    return (this.dropped?.[operation] ?? 0) + (this.log?.filter((entry) => entry.operation === operation).length ?? 0);
+  record(operation: Operation, place: Place, bytes: number | undefined, error: SystemCallError | undefined): void {
+    (this.log ??= new OperationLog()).add(operation, place, bytes, error);
+    if (this.faults && bytes) this.spendAllowance(operation, bytes);
+    this.onRecord?.(operation, place);
   }
 
   private spendAllowance(operation: Operation, bytes: number): void {

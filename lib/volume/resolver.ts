@@ -183,6 +183,7 @@ export class Resolver {
       if (target === undefined) continue;
       if (linksLeft-- === 0) return stop('ELOOP');
       isDetour ||= !place.isOnDisk;
+      place.node?.accessed();
       if (place.probe?.isWaypoint === false) linkProbes = [...(linkProbes ?? []), place.probe];
       const canonical = this.volume.rules.toCanonical(target);
       endsInSlash ||= names.length === 0 && canonical.endsWith('/');

@@ -6,7 +6,8 @@ import { exceeds } from './names.js';
 import { HOST_RULES, type OsRules } from './os-rules.js';
 import { permits, permitsAnyone, type User, WRITE } from './permissions.js';
 import type { Place } from './place.js';
-import type { Operation, Probe } from './probe.js';
+import type { Operation } from './operation.js';
+import type { Probe } from './probe.js';
 import { destinationOf, type Follow, type Lookup, Resolver } from './resolver.js';
 
 /** One operation on one place, as probes see it. */
@@ -92,8 +93,7 @@ export class Volume {
       throw error ?? thrown;
     } finally {
       const bytes = attempt.length === undefined ? undefined : ((result as number | undefined) ?? 0);
-      const entry = { operation, place, bytes, error };
-      for (const probe of probes) probe.record(entry);
+      for (const probe of probes) probe.record(operation, place, bytes, error);
     }
   }
 

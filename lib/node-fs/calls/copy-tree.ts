@@ -1,28 +1,14 @@
 import type { Stats } from 'node:fs';
-import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import { isPromise } from 'node:util/types';
-import { codeOf } from '../../volume/errors.js';
+import { dirname, isAbsolute, resolve } from 'node:path';
+import { isPromise, isUint8Array } from 'node:util/types';
+import { codeOf, reportAs } from '../../volume/errors.js';
 import type { Call, SyncFs } from '../call.js';
-import { codedError, type Objection, systemError } from '../node-errors.js';
+import { codedError, type Objection, pathIsBuffer, systemError } from '../node-errors.js';
 import * as plain from '../plain.js';
-
-interface CopyOptions {
-  dereference?: boolean;
-  errorOnExist?: boolean;
-  filter?: (source: string, destination: string) => unknown;
-  force?: boolean;
-  mode?: number;
-  preserveTimestamps?: boolean;
-  recursive?: boolean;
-  verbatimSymlinks?: boolean;
-}
-
-/** An entry to be copied or, with a mode, a new directory whose entries have all been copied. */
-interface Step {
-  readonly source: string;
-  readonly destination: string;
-  readonly finalMode?: number;
-}
+import { NODE_MAJOR } from '../platform.js';
+import { onLaterTurn } from '../timing.js';
+import { NativeCopy } from './copy-native.js';
+import { contains, type CopyOptions, isSameFile, type Pair, pairsIn, peek, statOf } from './copy-rules.js';
 
 function objection(
   kind: Parameters<typeof systemError>[0],
@@ -33,74 +19,61 @@ function objection(
   return systemError(kind, { message, path, syscall: 'cp', code });
 }
 
-function contains(outer: string, inner: string): boolean {
-  return join(resolve(inner), sep).startsWith(join(resolve(outer), sep));
-}
-
-function isSameFile(a: Stats, b: Stats): boolean {
-  return a.ino === b.ino && a.dev === b.dev;
-}
-
 /** One run of `cp`, over either side of the border. */
 class TreeCopy {
-  private readonly steps: Step[] = [];
+  /** Entries to be copied, and what is left to do to each directory after its entries. */
+  private readonly steps: (Pair | (() => void))[] = [];
+  private readonly native: NativeCopy;
+  private readonly isMostlyNative: boolean;
 
   constructor(
     private readonly fs: SyncFs,
     private readonly options: CopyOptions,
-  ) {}
+    private readonly isSync: boolean,
+  ) {
+    this.native = new NativeCopy(fs, options, isSync);
+    this.isMostlyNative = isSync && NODE_MAJOR >= 22;
+  }
 
   /** Yields each answer of the filter, and is given it back once any promise has settled. */
-  *run(source: string, destination: string): Generator<unknown, void, unknown> {
+  *run(top: Pair): Generator<unknown, void, unknown> {
     const { filter } = this.options;
-    const top = { source, destination };
-    for (let step: Step | undefined = top; step; step = this.steps.pop()) {
-      if (step.finalMode !== undefined) this.fs.chmodSync(step.destination, step.finalMode);
+    this.steps.push(top);
+    for (let step = this.steps.pop(); step; step = this.steps.pop()) {
+      if (typeof step === 'function') step();
       else if (!filter || (yield filter(step.source, step.destination))) this.copy(step, step === top);
     }
   }
 
-  private copy(step: Step, isTop: boolean): void {
-    const { source, destination } = step;
-    const stats = this.options.dereference ? this.fs.statSync(source) : this.fs.lstatSync(source);
+  private copy(pair: Pair, isTop: boolean): void {
+    const { source, destination } = pair;
+    if (isTop && this.isMostlyNative) this.native.prepare(pair);
+    const stats = statOf(this.fs, source, this.options.dereference);
     const existing = this.statIfThere(destination, this.options.dereference);
-    this.checkPair(step, stats, existing);
-    if (isTop) this.prepareParent(step, stats);
-    if (stats.isDirectory()) this.copyDirectory(step, stats, existing);
-    else if (stats.isSymbolicLink()) this.copyLink(step, existing);
+    if (!this.isMostlyNative) {
+      checkPair(pair, stats, existing);
+      if (isTop) this.prepareParent(pair, stats);
+    }
+    if (stats.isDirectory()) this.copyDirectory(pair, stats, existing);
+    else if (stats.isSymbolicLink()) this.copyLink(pair, existing);
     else if (stats.isSocket()) {
       throw objection('ERR_FS_CP_SOCKET', 'EINVAL', `cannot copy a socket file: ${destination}`, destination);
     } else if (stats.isFIFO()) {
       throw objection('ERR_FS_CP_FIFO_PIPE', 'EINVAL', `cannot copy a FIFO pipe: ${destination}`, destination);
-    } else this.copyFile(step, stats, existing);
+    } else this.copyFile(pair, stats, existing);
   }
 
   private statIfThere(path: string, follows?: boolean): Stats | undefined {
     try {
-      return follows ? this.fs.statSync(path) : this.fs.lstatSync(path);
+      return statOf(this.fs, path, follows);
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return undefined;
       throw error;
     }
   }
 
-  private checkPair({ source, destination }: Step, stats: Stats, existing: Stats | undefined): void {
-    if (existing && isSameFile(stats, existing)) {
-      throw objection('ERR_FS_CP_EINVAL', 'EINVAL', 'src and dest cannot be the same', destination);
-    }
-    if (existing && stats.isDirectory() && !existing.isDirectory()) {
-      const message = `cannot overwrite non-directory ${destination} with directory ${source}`;
-      throw objection('ERR_FS_CP_DIR_TO_NON_DIR', 'EISDIR', message, destination);
-    }
-    if (existing?.isDirectory() && !stats.isDirectory()) {
-      const message = `cannot overwrite directory ${destination} with non-directory ${source}`;
-      throw objection('ERR_FS_CP_NON_DIR_TO_DIR', 'ENOTDIR', message, destination);
-    }
-    if (stats.isDirectory() && contains(source, destination)) throw intoItself(source, destination, destination);
-  }
-
   /** Refuses a destination that a link puts inside the source, and makes its directory. */
-  private prepareParent({ source, destination }: Step, stats: Stats): void {
+  private prepareParent({ source, destination }: Pair, stats: Stats): void {
     const stop = resolve(dirname(source));
     for (let path = destination; ;) {
       const parent = resolve(dirname(path));
@@ -112,44 +85,67 @@ class TreeCopy {
     if (!this.fs.existsSync(dirname(destination))) this.fs.mkdirSync(dirname(destination), { recursive: true });
   }
 
-  private copyDirectory(step: Step, stats: Stats, existing: Stats | undefined): void {
-    const { source, destination } = step;
-    if (!this.options.recursive)
-      throw objection('ERR_FS_EISDIR', 'EISDIR', `${source} is a directory (not copied)`, source);
+  private copyDirectory(pair: Pair, stats: Stats, existing: Stats | undefined): void {
+    const { fs, isSync } = this;
+    const { source, destination } = pair;
+    const { recursive, force = true, errorOnExist, filter, dereference, preserveTimestamps } = this.options;
+    if (!recursive) {
+      const message = `${source} is a directory (not copied)`;
+      throw systemError('ERR_FS_EISDIR', {
+        message,
+        path: source,
+        syscall: 'cp',
+        code: 'EISDIR',
+        numberOf: isSync ? 'EINVAL' : 'EISDIR',
+      });
+    }
+    if (existing && errorOnExist && !force && NODE_MAJOR >= (isSync ? 26 : 22)) throw alreadyExists(destination);
+    const isNative = isSync ? this.isMostlyNative : NODE_MAJOR >= 26 && !existing && !dereference;
+    if (isNative && !filter) {
+      this.native.copyDirectory(pair);
+      return;
+    }
     if (!existing) {
-      this.fs.mkdirSync(destination);
-      this.steps.push({ ...step, finalMode: stats.mode });
+      fs.mkdirSync(destination);
+      this.steps.push(() => fs.chmodSync(destination, stats.mode));
     }
-    for (const name of this.fs.readdirSync(source).reverse()) {
-      this.steps.push({ source: join(source, name), destination: join(destination, name) });
-    }
+    if (preserveTimestamps && NODE_MAJOR >= 26) this.steps.push(() => this.copyTimes(pair));
+    const names = reportAs({ syscall: 'opendir', path: source }, () => fs.readdirSync(source));
+    for (const child of pairsIn(names, pair)) this.steps.push(child);
   }
 
-  private copyFile({ source, destination }: Step, stats: Stats, existing: Stats | undefined): void {
+  private copyFile(pair: Pair, stats: Stats, existing: Stats | undefined): void {
     const { fs } = this;
+    const { source, destination } = pair;
     const { force = true, errorOnExist, mode, preserveTimestamps } = this.options;
     if (existing && !force) {
-      if (errorOnExist) throw objection('ERR_FS_CP_EEXIST', 'EEXIST', `${destination} already exists`, destination);
+      if (errorOnExist) throw alreadyExists(destination);
+      return;
+    }
+    if (existing && this.isMostlyNative) {
+      this.native.overwrite(pair);
       return;
     }
     if (existing) fs.unlinkSync(destination);
     fs.copyFileSync(source, destination, mode);
-    if (preserveTimestamps) {
-      const { atime, mtime } = fs.statSync(source);
-      fs.utimesSync(destination, atime, mtime);
-    }
+    if (preserveTimestamps) this.copyTimes(pair);
     fs.chmodSync(destination, stats.mode);
   }
 
-  private copyLink({ source, destination }: Step, existing: Stats | undefined): void {
-    const { fs } = this;
+  private copyTimes({ source, destination }: Pair): void {
+    const { atime, mtime } = this.fs.statSync(source);
+    this.fs.utimesSync(destination, atime, mtime);
+  }
+
+  private copyLink({ source, destination }: Pair, existing: Stats | undefined): void {
+    const { fs, isSync } = this;
     const written = fs.readlinkSync(source);
     const target = this.options.verbatimSymlinks || isAbsolute(written) ? written : resolve(dirname(source), written);
     if (existing?.isSymbolicLink()) {
       const replaced = resolve(dirname(destination), fs.readlinkSync(destination));
-      const isDirectory = fs.statSync(source).isDirectory();
-      if (isDirectory && contains(target, replaced)) throw intoItself(target, replaced, destination);
-      if (isDirectory && contains(replaced, target)) {
+      const mayNest = NODE_MAJOR < 24 || peek(fs, source)?.isDirectory();
+      if (mayNest && contains(target, replaced)) throw intoItself(target, replaced, destination);
+      if (fs.statSync(isSync ? destination : source).isDirectory() && contains(replaced, target)) {
         const message = `cannot overwrite ${replaced} with ${target}`;
         throw objection('ERR_FS_CP_SYMLINK_TO_SUBDIRECTORY', 'EINVAL', message, destination);
       }
@@ -157,6 +153,24 @@ class TreeCopy {
     }
     fs.symlinkSync(target, destination);
   }
+}
+
+function checkPair({ source, destination }: Pair, stats: Stats, existing: Stats | undefined): void {
+  if (isSameFile(stats, existing))
+    throw objection('ERR_FS_CP_EINVAL', 'EINVAL', 'src and dest cannot be the same', destination);
+  if (existing && stats.isDirectory() && !existing.isDirectory()) {
+    const message = `cannot overwrite non-directory ${destination} with directory ${source}`;
+    throw objection('ERR_FS_CP_DIR_TO_NON_DIR', 'EISDIR', message, destination);
+  }
+  if (existing?.isDirectory() && !stats.isDirectory()) {
+    const message = `cannot overwrite directory ${destination} with non-directory ${source}`;
+    throw objection('ERR_FS_CP_NON_DIR_TO_DIR', 'ENOTDIR', message, destination);
+  }
+  if (stats.isDirectory() && contains(source, destination)) throw intoItself(source, destination, destination);
+}
+
+function alreadyExists(path: string): Error {
+  return objection('ERR_FS_CP_EEXIST', 'EEXIST', `${path} already exists`, path);
 }
 
 function intoItself(source: string, destination: string, path: string): Error {
@@ -177,17 +191,37 @@ function runNow(copy: Generator<unknown, void, unknown>): void {
 }
 
 async function runWhenAnswered(copy: Generator<unknown, void, unknown>): Promise<void> {
-  for (let next = copy.next(); !next.done;) next = copy.next(await next.value);
+  for (let next = copy.next(), isFirst = true; !next.done; isFirst = false) {
+    const answer = await next.value;
+    // The filter is first asked during the call. If it agrees, the work waits for the event loop like any other.
+    if (isFirst && answer) await new Promise((resolve) => onLaterTurn(resolve));
+    next = copy.next(answer);
+  }
 }
+
+const copyOptions = plain.strictOptions({
+  dereference: plain.boolean,
+  errorOnExist: plain.boolean,
+  filter: (filter) => typeof filter === 'function',
+  force: plain.boolean,
+  mode: plain.integer(0, 7),
+  preserveTimestamps: plain.boolean,
+  recursive: plain.boolean,
+  verbatimSymlinks: plain.boolean,
+});
 
 export const CP: Call = {
   paths: [0, 1],
   writes: true,
   spansBorder: true,
   operations: ['open', 'read', 'write', 'close'],
-  params: [plain.routed, plain.routed, plain.optional(plain.never)],
-  run({ fs, form }, source: string, destination: string, options: CopyOptions = {}) {
-    const copy = new TreeCopy(fs, options).run(source, destination);
+  params: [plain.routed, plain.routed, copyOptions],
+  fits: (_: string, __: string, options?: CopyOptions) => !(options?.dereference && options.verbatimSymlinks),
+  haste: (args) => ((args[2] as CopyOptions | undefined)?.filter ? 'at once' : undefined),
+  passesUndefined: true,
+  run({ fs, form, given }, source: string, destination: string, options: CopyOptions = {}) {
+    if ((form !== 'sync' || NODE_MAJOR < 22) && given.some(isUint8Array)) throw pathIsBuffer();
+    const copy = new TreeCopy(fs, options, form === 'sync').run({ source, destination });
     if (form !== 'sync') return runWhenAnswered(copy);
     runNow(copy);
     return undefined;

@@ -13,10 +13,12 @@ const NAME_SYMBOLS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ012345
 const TEMPLATE = 'XXXXXX';
 
 const mkdirOptions = plain.options({ recursive: plain.boolean, mode: plain.mode });
+const modeIn = (options: unknown): Mode =>
+  typeof options === 'number' || typeof options === 'string' ? options : undefined;
 const isRecursive = (args: Args): boolean => (args[1] as { recursive?: unknown } | undefined)?.recursive === true;
 
 /** Makes a directory and those missing above it, and gives the first that it made. */
-function makeDirectories({ fs }: Context, path: string, mode: number): string | undefined {
+function makeDirectories({ fs, form }: Context, path: string, mode: number): string | undefined {
   let first: string | undefined;
   const waiting = [path];
   for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
@@ -28,8 +30,12 @@ function makeDirectories({ fs }: Context, path: string, mode: number): string | 
       // A parent that is there already cannot be what was missing.
       if (codeOf(error) === 'ENOENT' && parent && !fs.existsSync(toArgument(parent))) waiting.push(next, parent);
       else if (codeOf(error) !== 'EEXIST') throw error;
-      else if (!fs.statSync(toArgument(next)).isDirectory()) {
-        throw systemCallError(waiting.length > 0 ? 'ENOTDIR' : 'EEXIST', { syscall: 'mkdir' });
+      else {
+        const isAbove = waiting.length > 0;
+        const request = { syscall: 'mkdir', path: next };
+        if (isAbove && form !== 'sync' && !fs.existsSync(toArgument(next))) throw systemCallError('ENOTDIR', request);
+        const stats = reportAs(request, () => fs.statSync(toArgument(next)));
+        if (!stats.isDirectory()) throw systemCallError(isAbove ? 'ENOTDIR' : 'EEXIST', request);
       }
     }
   }
@@ -63,12 +69,15 @@ export const ENTRY_CALLS: Calls = {
     operations: ['mkdir'],
     params: [plain.routed, (options) => plain.mode(options) || mkdirOptions(options)],
     run(context, path: string, options?: MkdirOptions) {
-      const { recursive, mode } = typeof options === 'object' ? (options ?? {}) : { recursive: false, mode: options };
+      const { recursive, mode } =
+        typeof options === 'object' ? (options ?? {}) : { recursive: false, mode: modeIn(options) };
       if (!recursive) {
         makeDirectory(context.volume, path, parseMode(mode, 0o777));
         return;
       }
-      return reportAs({ syscall: 'mkdir', path }, () => makeDirectories(context, path, parseMode(mode, 0o777)));
+      const make = (): string | undefined => makeDirectories(context, path, parseMode(mode, 0o777));
+      // Only the asynchronous forms name the directory that failed.
+      return context.form === 'sync' ? reportAs({ syscall: 'mkdir', path }, make) : make();
     },
   },
   mkdtemp: {
@@ -96,7 +105,9 @@ export const ENTRY_CALLS: Calls = {
     operations: ['rmdir'],
     params: [plain.routed, plain.optional(plain.never)],
     run(context, path: string, options?: RemoveOptions) {
-      const removesTree = options?.recursive && context.fs.lstatSync(toArgument(path)).isDirectory();
+      const removesTree =
+        options?.recursive &&
+        context.fs[context.form === 'promise' ? 'statSync' : 'lstatSync'](toArgument(path)).isDirectory();
       if (removesTree) removeTree(context, path, options);
       else removeDirectory(context.volume, path);
     },

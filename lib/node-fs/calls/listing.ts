@@ -1,14 +1,17 @@
 import type { Dirent } from 'node:fs';
 import { join } from 'node:path';
 import { isUint8Array } from 'node:util/types';
+import type { Directory } from '../../volume/directory.js';
+import { reportAs } from '../../volume/errors.js';
 import { TYPE } from '../../volume/inode.js';
-import { type Listing, readDirectory } from '../../volume/listing.js';
+import { type Listing, listingOf, readDirectory } from '../../volume/listing.js';
 import { OpenFile } from '../../volume/open-file.js';
 import type { Calls, Context } from '../call.js';
 import { addDescriptor, closeDescriptor } from '../descriptors.js';
-import { createDir } from '../dir.js';
+import { checkBufferSize, createDir } from '../dir.js';
 import { direntOf } from '../dirents.js';
 import { READ_ONLY } from '../flags.js';
+import { pathIsBuffer } from '../node-errors.js';
 import { encodeName, type EncodingOr, type NameEncoding, optionsOf } from '../paths.js';
 import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
@@ -17,13 +20,13 @@ interface ListOptions {
   encoding?: NameEncoding;
   withFileTypes?: boolean;
   recursive?: boolean;
+  bufferSize?: unknown;
 }
 
 const listOptions = plain.options({
   encoding: plain.nameEncoding,
   recursive: plain.boolean,
   signal: plain.signal,
-  bufferSize: plain.integer(1, 2 ** 32 - 1),
 });
 
 function direntsOf(listing: Listing, parentPath: unknown, encoding: NameEncoding): Dirent[] {
@@ -40,30 +43,39 @@ function leadsToDirectory({ volume }: Context, path: string): boolean {
   return failure === undefined && volume.resolver.kindAt(place) === 'directory';
 }
 
-/** Lists a tree in Node's order: level by level, or for promises the last directory found first. */
+/** Lists a tree in Node's order: level by level, or for promises before Node 26 the last directory found first. */
 function listTree(context: Context, root: string, { encoding, withFileTypes }: ListOptions): unknown[] {
   const { volume, form } = context;
-  const followsLinks = !withFileTypes || (form !== 'promise' && NODE_MAJOR >= 22);
+  const usesStack = form === 'promise' && NODE_MAJOR < 26;
+  const followsLinks = !withFileTypes || (!usesStack && NODE_MAJOR >= 22);
+  const takesOnlyText = NODE_MAJOR < 26 && (encoding === 'buffer' || isUint8Array(context.given[0]));
   const found: unknown[] = [];
-  const waiting = [{ path: root, relative: '' }];
+  const list = (path: string): Listing => readDirectory(volume, { syscall: 'scandir', path });
+  const waiting = [{ path: root, relative: '', listing: list(root) }];
   for (let taken = 0; taken < waiting.length;) {
-    const { path, relative } = form === 'promise' ? waiting.pop()! : waiting[taken++]!;
-    const listing = readDirectory(volume, { syscall: 'scandir', path });
+    const { path, relative, listing } = usesStack ? waiting.pop()! : waiting[taken++]!;
     for (const name of listing.names) {
       const type = listing.typeOf(name);
+      if (takesOnlyText && (!withFileTypes || type === TYPE.directory)) throw pathIsBuffer();
       const child = { path: join(path, name), relative: join(relative, name) };
       found.push(
         withFileTypes ? direntOf(encodeName(name, encoding), type, path) : encodeName(child.relative, encoding),
       );
       const isFollowed = followsLinks && type === TYPE.symlink && leadsToDirectory(context, child.path);
-      if (type === TYPE.directory || isFollowed) waiting.push(child);
+      if (type === TYPE.directory || isFollowed) waiting.push({ ...child, listing: list(child.path) });
     }
   }
   return found;
 }
 
-function* entriesFrom({ volume }: Context, top: Dirent[], path: string, options: ListOptions): Generator<Dirent> {
-  const waiting = [{ path, dirents: top }];
+/** Nothing is listed until the first entry is asked for. */
+function* entriesFrom(
+  { volume }: Context,
+  listTop: () => Dirent[],
+  path: string,
+  options: ListOptions,
+): Generator<Dirent> {
+  const waiting = [{ path, dirents: listTop() }];
   for (const directory of waiting) {
     for (const dirent of directory.dirents) {
       if (options.recursive && dirent.isDirectory()) {
@@ -82,6 +94,10 @@ const SHARED = { paths: [0], spansBorder: true, operations: ['readdir'], params:
 export const LISTING_CALLS: Calls = {
   readdir: {
     ...SHARED,
+    haste: (args, form) =>
+      NODE_MAJOR < 22 && form === 'callback' && (args[1] as ListOptions | undefined)?.recursive
+        ? 'as if sync'
+        : undefined,
     run(context, path: string, given?: EncodingOr<ListOptions>) {
       const options = optionsOf(given);
       if (options.recursive) return listTree(context, path, options);
@@ -95,11 +111,17 @@ export const LISTING_CALLS: Calls = {
     run(context, path: string, given?: EncodingOr<ListOptions>) {
       const options = optionsOf(given);
       const volume = context.volume.lend();
-      const listing = readDirectory(volume, { syscall: 'opendir', path });
-      const { place } = listing;
-      const fd = place.node && addDescriptor(new OpenFile(volume, place, place.node, READ_ONLY, false));
+      const request = { syscall: 'opendir', path };
+      // The errors of the sync form name no path.
+      const { place } = reportAs(context.form === 'sync' ? { syscall: 'opendir' } : request, () =>
+        readDirectory(volume, request),
+      );
+      checkBufferSize(options.bufferSize);
+      const directory = place.node as Directory | undefined;
+      const fd = directory && addDescriptor(new OpenFile(volume, place, directory, READ_ONLY, false));
       const spelling = spellingOf(context, path);
-      const entries = entriesFrom(context, direntsOf(listing, spelling, options.encoding), path, options);
+      const list = (): Dirent[] => direntsOf(listingOf(volume, place, directory), spelling, options.encoding);
+      const entries = entriesFrom(context, list, path, options);
       return createDir(spelling, entries, () => fd !== undefined && closeDescriptor(fd));
     },
   },

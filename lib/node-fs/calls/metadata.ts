@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types';
 import { changeMode, changeOwner, changeTimes, checkAccess, type Subject } from '../../volume/attributes.js';
 import { codeOf, isSystemCallError, refuse } from '../../volume/errors.js';
-import type { Operation } from '../../volume/probe.js';
+import type { Operation } from '../../volume/operation.js';
 import type { Follow } from '../../volume/resolver.js';
 import { attemptOn, existingNode } from '../../volume/volume.js';
 import type { Call, Calls, Context } from '../call.js';
@@ -9,7 +9,7 @@ import { fileOf } from '../descriptors.js';
 import { type Mode, parseMode } from '../flags.js';
 import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
-import { mountStatsOf, statsOf } from '../stats.js';
+import { keepExactly, millisecondsOf, mountStatsOf, statsOf, type Timespec } from '../stats.js';
 
 interface StatOptions {
   bigint?: boolean;
@@ -19,16 +19,18 @@ interface StatOptions {
 type Time = number | string | Date;
 
 const statOptions = plain.options({ bigint: plain.boolean, throwIfNoEntry: plain.boolean, signal: plain.signal });
-const NO_ENTRY_CODES = NODE_MAJOR >= 22 ? ['ENOENT', 'ENOTDIR'] : ['ENOENT'];
+const STAT_SIGNAL = NODE_MAJOR >= 26 ? { callback: 1, promise: 1 } : undefined;
 
 function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
   const hasAsyncOptions = syscall === 'stat' && NODE_MAJOR >= 24;
+  const noEntryCodes = syscall === 'stat' && NODE_MAJOR >= 22 ? ['ENOENT', 'ENOTDIR'] : ['ENOENT'];
   return {
     paths: [0],
     follow,
     operations: ['stat'],
     params: [plain.routed, statOptions],
-    signalAt: hasAsyncOptions ? 1 : undefined,
+    signalAt: STAT_SIGNAL ?? (hasAsyncOptions ? { callback: 1 } : undefined),
+    passesUndefined: true,
     run({ volume, form }, path: string, options?: StatOptions | null) {
       const lookup = volume.resolve(path, follow);
       try {
@@ -37,7 +39,7 @@ function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
         );
       } catch (error) {
         const mayBeMissing = options?.throwIfNoEntry === false && (form === 'sync' || hasAsyncOptions);
-        if (mayBeMissing && NO_ENTRY_CODES.includes(codeOf(error)!)) return undefined;
+        if (mayBeMissing && noEntryCodes.includes(codeOf(error)!)) return undefined;
         throw error;
       }
     },
@@ -82,13 +84,20 @@ function attributeCalls(
   };
 }
 
-/** A time in milliseconds, cut to the microseconds that libuv passes on. */
-function millisecondsOf(time: Time): number {
+/** A time as libuv passes it on: before Node 24, cut to microseconds. */
+function timespecOf(time: Time): Timespec {
   const isPast = typeof time === 'number' && time < 0;
   const seconds = isDate(time) ? time.getTime() / 1000 : isPast ? Date.now() / 1000 : Number(time);
   if (!Number.isFinite(seconds)) refuse('EINVAL');
   const whole = Math.trunc(seconds);
-  return whole * 1000 + Math.trunc(Math.trunc((seconds - whole) * 1e9) / 1000) / 1000;
+  const nanoseconds = Math.trunc((seconds - whole) * 1e9);
+  return { seconds: whole, nanoseconds: NODE_MAJOR >= 24 ? nanoseconds : nanoseconds - (nanoseconds % 1000) };
+}
+
+function setTimes(subject: Subject, atime: Time, mtime: Time): void {
+  const times = [timespecOf(atime), timespecOf(mtime)] as const;
+  changeTimes(subject, millisecondsOf(times[0]), millisecondsOf(times[1]));
+  keepExactly(subject.node, times);
 }
 
 /** The calls that read or change what is known about a file. */
@@ -99,6 +108,7 @@ export const METADATA_CALLS: Calls = {
     takesDescriptor: true,
     operations: ['stat'],
     params: [plain.routed, statOptions],
+    signalAt: STAT_SIGNAL,
     run(_, fd: number, options?: StatOptions | null) {
       const file = fileOf(fd, 'fstat');
       return file.perform('stat', 'fstat', () => statsOf(file.place, file.node, options?.bigint));
@@ -121,9 +131,7 @@ export const METADATA_CALLS: Calls = {
   },
   ...attributeCalls('chmod', 'chmod', [plain.mode], (subject, mode: Mode) => changeMode(subject, parseMode(mode, 0))),
   ...attributeCalls('chown', 'chown', [plain.id, plain.id], changeOwner),
-  ...attributeCalls('utimes', 'utime', [plain.time, plain.time], (subject, atime: Time, mtime: Time) =>
-    changeTimes(subject, millisecondsOf(atime), millisecondsOf(mtime)),
-  ),
+  ...attributeCalls('utimes', 'utime', [plain.time, plain.time], setTimes),
 };
 
 /** Only `existsSync`: Node's own `exists` asks `fs.access`. */

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { reportAs } from '../../volume/errors.js';
 import { joinPath, splitPath } from '../../volume/names.js';
 import type { Volume } from '../../volume/volume.js';
 import type { Call, Context } from '../call.js';
@@ -8,7 +9,11 @@ import * as plain from '../plain.js';
 const SHARED = { paths: [0], operations: ['stat'], params: [plain.routed, plain.nameOptions] } as const;
 
 function realPathOf(volume: Volume, path: string, syscall: string): string {
-  return volume.performOn('stat', { syscall, path }, 'always', (_, place) => place.path);
+  // The C library walks name by name, so only the result has to be short enough.
+  const short = path.replace(/\/(\.\/)+/g, '/');
+  return reportAs({ syscall, path }, () =>
+    volume.performOn('stat', { syscall, path: short }, 'always', (_, place) => place.path),
+  );
 }
 
 /** Resolves links as Node's JavaScript does: `..` goes by the text, and an error names the part that failed. */

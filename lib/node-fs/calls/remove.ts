@@ -1,9 +1,10 @@
-import { codeOf } from '../../volume/errors.js';
+import { codeOf, isSystemCallError } from '../../volume/errors.js';
 import { nameFromBytes } from '../../volume/names.js';
 import type { Call, Context, SyncFs } from '../call.js';
-import { systemError } from '../node-errors.js';
+import { describeInC, nativeError, systemError } from '../node-errors.js';
 import { childPath, toArgument } from '../paths.js';
 import * as plain from '../plain.js';
+import { NODE_MAJOR } from '../platform.js';
 
 /** The options of `rm`. */
 export interface RemoveOptions {
@@ -12,38 +13,110 @@ export interface RemoveOptions {
   maxRetries?: number;
 }
 
-const RETRIED_CODES = ['EBUSY', 'EMFILE', 'ENFILE', 'ENOTEMPTY', 'EPERM'];
-
-/** Removes a path and all beneath it, each entry on the side of the border where it lives. */
-export function removeTree({ fs }: Context, path: string, { maxRetries = 0 }: RemoveOptions): void {
-  for (let retriesLeft = maxRetries; ; retriesLeft--) {
-    try {
-      removeAll(fs, path);
-      return;
-    } catch (error) {
-      if (retriesLeft === 0 || !RETRIED_CODES.includes(codeOf(error)!)) throw error;
-    }
-  }
+/** An entry that waits to be removed, and what is to be done with it next. */
+interface Step {
+  readonly path: string;
+  readonly action: 'unlink' | 'rmdir' | 'empty' | 'rmdir again';
+  /** Why `unlink` failed, if the entry is only now taken for a directory. */
+  readonly cause?: unknown;
 }
 
-function removeAll(fs: SyncFs, root: string): void {
-  const waiting = [{ path: root, isDirectory: fs.lstatSync(toArgument(root)).isDirectory(), isEmptied: false }];
-  for (let entry = waiting.pop(); entry; entry = waiting.pop()) {
-    const path = toArgument(entry.path);
+const RETRIED_CODES = ['EBUSY', 'EMFILE', 'ENFILE', 'ENOTEMPTY', 'EPERM'];
+const CODES_NAMED_NATIVELY = ['EACCES', 'ENOTDIR', 'ENOTEMPTY', 'EPERM'];
+
+/** One removal of a path and all beneath it, each entry on the side of the border where it lives. */
+class Removal {
+  private readonly steps: Step[] = [];
+
+  constructor(
+    private readonly fs: SyncFs,
+    /** Node has three implementations, which differ when something fails. */
+    private readonly manner: 'async' | 'sync' | 'native',
+  ) {}
+
+  run(root: string): void {
+    let isDirectory = false;
     try {
-      if (entry.isDirectory) fs.rmdirSync(path);
-      else fs.unlinkSync(path);
+      isDirectory = this.fs.lstatSync(toArgument(root)).isDirectory();
     } catch (error) {
-      if (codeOf(error) === 'ENOENT') continue;
-      if (entry.isEmptied || codeOf(error) !== 'ENOTEMPTY') throw error;
-      waiting.push({ ...entry, isEmptied: true });
-      for (const child of fs.readdirSync(path, { withFileTypes: true, encoding: 'buffer' }).reverse()) {
-        const name = nameFromBytes(child.name);
-        waiting.push({ path: childPath(entry.path, name), isDirectory: child.isDirectory(), isEmptied: false });
+      if (codeOf(error) === 'ENOENT' || (codeOf(error) === 'ENOTDIR' && this.manner === 'native')) return;
+    }
+    this.add(root, isDirectory);
+    for (let step = this.steps.pop(); step; step = this.steps.pop()) {
+      try {
+        this.take(step);
+      } catch (error) {
+        this.recover(step, error);
       }
     }
   }
+
+  private add(path: string, isDirectory: boolean): void {
+    this.steps.push({ path, action: !isDirectory ? 'unlink' : this.manner === 'native' ? 'empty' : 'rmdir' });
+  }
+
+  private take({ path, action }: Step): void {
+    const argument = toArgument(path);
+    if (action === 'unlink') this.fs.unlinkSync(argument);
+    else if (action !== 'empty') this.fs.rmdirSync(argument);
+    else {
+      const children = this.fs.readdirSync(argument, { withFileTypes: true, encoding: 'buffer' });
+      this.steps.push({ path, action: 'rmdir again' });
+      for (const child of children.reverse()) this.add(childPath(path, nameFromBytes(child.name)), child.isDirectory());
+    }
+  }
+
+  private recover({ path, action, cause }: Step, error: unknown): void {
+    const code = codeOf(error);
+    if (code === 'ENOENT') return;
+    if (action === 'unlink' && this.manner !== 'native' && (code === 'EPERM' || code === 'EISDIR')) {
+      this.steps.push({ path, action: 'rmdir', cause: error });
+    } else if (action === 'rmdir' && (code === 'ENOTEMPTY' || code === 'EPERM')) {
+      this.steps.push({ path, action: 'empty' });
+    } else if (action !== 'rmdir' || code !== 'ENOTDIR') throw error;
+    else if (cause || this.manner === 'sync') throw (cause ?? error) as Error;
+  }
 }
+
+/** Removes a path and all beneath it. */
+export function removeTree({ fs, form }: Context, path: string, { maxRetries = 0 }: RemoveOptions): void {
+  const manner = form !== 'sync' ? 'async' : NODE_MAJOR >= 24 ? 'native' : 'sync';
+  for (let retriesLeft = maxRetries; ; retriesLeft--) {
+    try {
+      new Removal(fs, manner).run(path);
+      return;
+    } catch (error) {
+      if (retriesLeft > 0 && RETRIED_CODES.includes(codeOf(error)!)) continue;
+      throw manner === 'native' && isSystemCallError(error) ? nativeFailure(error.code, path) : error;
+    }
+  }
+}
+
+/** The native `rmSync` names the path that it was given, and has no code for most failures. */
+function nativeFailure(code: string, path: string): Error {
+  const description = describeInC(code);
+  if (!CODES_NAMED_NATIVELY.includes(code)) return nativeError('', 'rm', path, `Unknown error: ${description}`);
+  return nativeError(code, 'rm', path, NODE_MAJOR >= 26 ? `${description}:` : `${description}: ${path}`);
+}
+
+function refuseDirectory({ fs, form, given }: Context, path: string, { force, recursive }: RemoveOptions): void {
+  try {
+    if (!fs.lstatSync(toArgument(path)).isDirectory() || recursive) return;
+  } catch (error) {
+    if (force && codeOf(error) === 'ENOENT') return;
+    throw error;
+  }
+  const keepsSpelling = ArrayBuffer.isView(given[0]) || (form === 'sync' && NODE_MAJOR >= 22);
+  const spelling = keepsSpelling ? (given[0] as Buffer | URL | string) : path;
+  throw systemError('ERR_FS_EISDIR', { code: 'EISDIR', message: 'is a directory', path: spelling, syscall: 'rm' });
+}
+
+const removeOptions = plain.strictOptions({
+  recursive: plain.boolean,
+  force: plain.boolean,
+  maxRetries: plain.mode,
+  retryDelay: plain.mode,
+});
 
 export const RM: Call = {
   paths: [0],
@@ -51,21 +124,10 @@ export const RM: Call = {
   writes: true,
   spansBorder: true,
   operations: ['unlink', 'rmdir'],
-  params: [
-    plain.routed,
-    plain.options({ recursive: plain.boolean, force: plain.boolean, maxRetries: plain.mode, retryDelay: plain.mode }),
-  ],
+  params: [plain.routed, removeOptions],
+
   run(context, path: string, options: RemoveOptions = {}) {
-    let isDirectory: boolean;
-    try {
-      isDirectory = context.fs.lstatSync(toArgument(path)).isDirectory();
-    } catch (error) {
-      if (options.force && codeOf(error) === 'ENOENT') return;
-      throw error;
-    }
-    if (isDirectory && !options.recursive) {
-      throw systemError('ERR_FS_EISDIR', { code: 'EISDIR', message: 'is a directory', path, syscall: 'rm' });
-    }
+    if (context.form !== 'sync' || !options.force || !options.recursive) refuseDirectory(context, path, options);
     removeTree(context, path, options);
   },
 };

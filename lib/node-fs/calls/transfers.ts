@@ -1,8 +1,10 @@
+import { systemCallError } from '../../volume/errors.js';
 import { followOf, open } from '../../volume/open.js';
 import type { Args, Call, Calls, Form } from '../call.js';
-import { addDescriptor, closeDescriptor, fileOf } from '../descriptors.js';
+import { addDescriptor, closeDescriptor, fileOf, findDescriptor } from '../descriptors.js';
 import { canChange, type Flags, type Mode, openModeOf, parseMode } from '../flags.js';
 import * as plain from '../plain.js';
+import { NODE_MAJOR } from '../platform.js';
 
 type Position = number | bigint | null | undefined;
 
@@ -14,6 +16,7 @@ interface Span {
 }
 
 const DEFAULT_READ_LENGTH = 16_384;
+const FEWEST_CHUNKS_OF_A_LARGE_FILE = 8;
 
 /** The bytes of any view, not copied. */
 export function bytesOf(view: ArrayBufferView): Uint8Array {
@@ -24,35 +27,51 @@ function sizeOf(buffer: unknown): number {
   return ArrayBuffer.isView(buffer) ? buffer.byteLength : 0;
 }
 
-/** The offset that a position names, or `undefined` for the file's own. */
+/** The offset that a position names, or `undefined` for the file's own. Only `read` understands a bigint. */
 function offsetOf(position: unknown): number | undefined {
-  const offset = typeof position === 'bigint' ? Number(position) : position;
-  return plain.count(offset) ? (offset as number) : undefined;
+  return plain.count(position) ? (position as number) : undefined;
 }
 
-/** Gives `(fd, buffer, offset, length, position)`. */
+function isSpan(value: unknown): value is Span | null {
+  return typeof value === 'object' && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+function spread(fd: unknown, buffer: unknown, span: Span | null | undefined): Args {
+  const { offset = 0, length = sizeOf(buffer) - (offset ?? 0), position } = span ?? {};
+  return [fd, buffer, offset, length, position];
+}
+
+/** Gives `(fd, buffer, offset, length, position)`. Arguments that fit no overload get no length, and are rehearsed. */
 function normalizeRead(args: Args, form: Form): Args {
+  if (form === 'promise') return normalizeHandleRead(args);
   const [fd, second, third] = args;
-  const takesSpan =
-    form !== 'sync' && !ArrayBuffer.isView(second) && (second === undefined || typeof second === 'object');
-  const isSpanThird =
-    form === 'promise' ? typeof third === 'object' && third !== null : args.length <= 3 || typeof third === 'object';
-  if (!takesSpan && !isSpanThird && form !== 'promise') return args;
-  const span = ((takesSpan
+  if (args.length >= 5 && (form === 'callback' || typeof third !== 'object')) return args;
+  if (form === 'callback' && args.length <= 2 && (second === undefined || isSpan(second))) {
+    return spread(fd, second?.buffer ?? Buffer.alloc(DEFAULT_READ_LENGTH), second);
+  }
+  if (form === 'callback') return args.length === 2 || isSpan(third) ? spread(fd, second, third as Span) : [fd, second];
+  return isSpan(third) || (third === undefined && args.length <= 3) ? spread(fd, second, third) : args;
+}
+
+/** A `FileHandle` takes null for any number and, before Node 22, ignores a position that it cannot use. */
+function normalizeHandleRead([fd, second, third, fourth, fifth]: Args): Args {
+  const isFirst = second === undefined || isSpan(second);
+  const given = isFirst
     ? second
-    : isSpanThird
+    : typeof third === 'object' && third
       ? third
-      : { offset: third, length: args[3] ?? undefined, position: args[4] }) ?? {}) as Span;
-  if (typeof span !== 'object') return args;
-  const buffer = takesSpan ? (span.buffer ?? Buffer.alloc(DEFAULT_READ_LENGTH)) : second;
-  const offset = span.offset ?? 0;
-  return [fd, buffer, offset, span.length === undefined ? sizeOf(buffer) - offset : span.length, span.position];
+      : { offset: third, length: fourth, position: fifth };
+  const { offset, length, position } = (given ?? {}) as Span;
+  const buffer = isFirst ? (second?.buffer ?? Buffer.alloc(DEFAULT_READ_LENGTH)) : second;
+  const isUsable = NODE_MAJOR >= 22 || plain.count(position);
+  return spread(fd, buffer, { offset: offset ?? 0, length: length ?? undefined, position: isUsable ? position : null });
 }
 
 /** Gives `(fd, bytes, offset, length, position)` or `(fd, text, position, encoding)`. */
 function normalizeWrite(args: Args): Args {
   const [fd, data, third] = args;
   if (!ArrayBuffer.isView(data)) return args;
+  if (args.length === 2) return [fd, data, 0, data.byteLength, undefined];
   const span = (
     typeof third === 'object' ? (third ?? {}) : { offset: third, length: args[3], position: args[4] }
   ) as Span;
@@ -64,6 +83,13 @@ function spanFits(buffer: unknown, offset: number, length: number): boolean {
   return plain.count(offset) && plain.count(length) && offset + length <= sizeOf(buffer) && length < 2 ** 31;
 }
 
+function chunksLeft([fd, , , length, position]: Args): number {
+  const file = findDescriptor(fd as number);
+  if (!file || (length as number) < DEFAULT_READ_LENGTH) return 0;
+  const chunks = Math.floor((file.node.size - (offsetOf(position) ?? file.position)) / (length as number));
+  return chunks >= FEWEST_CHUNKS_OF_A_LARGE_FILE ? chunks : 0;
+}
+
 function syncCall(syscall: string): Call {
   return {
     takesDescriptor: true,
@@ -73,6 +99,7 @@ function syncCall(syscall: string): Call {
   };
 }
 
+const hasNoBuffers = (args: Args): boolean => (args[1] as unknown[]).length === 0;
 const ANY = plain.routed;
 const VECTOR = { takesDescriptor: true, params: [plain.routed, plain.buffers, ANY], echoesBuffer: true };
 
@@ -97,12 +124,19 @@ export const TRANSFER_CALLS: Calls = {
     takesDescriptor: true,
     operations: ['read'],
     normalize: normalizeRead,
+    haste: (args) => ((args[3] as number) | 0 ? undefined : 'next tick'),
+    repeats: chunksLeft,
     params: [plain.routed, (buffer) => ArrayBuffer.isView(buffer), ANY, ANY, (at) => at === -1 || plain.count(at ?? 0)],
     fits: (_: number, buffer: unknown, offset: number, length: number) => spanFits(buffer, offset, length),
     echoesBuffer: true,
     run(_, fd: number, buffer: ArrayBufferView, offset: number | null | undefined, length: number, position: Position) {
       if ((length | 0) === 0) return 0;
-      return fileOf(fd, 'read').read(bytesOf(buffer), offset ?? 0, length | 0, offsetOf(position));
+      return fileOf(fd, 'read').read(
+        bytesOf(buffer),
+        offset ?? 0,
+        length | 0,
+        offsetOf(typeof position === 'bigint' ? Number(position) : position),
+      );
     },
   },
   write: {
@@ -121,31 +155,29 @@ export const TRANSFER_CALLS: Calls = {
       }
       const bytes = bytesOf(data);
       const part = fourth === bytes.length ? bytes : bytes.subarray(third, third + (fourth as number));
-      return file.write(part, typeof position === 'number' ? offsetOf(position) : undefined);
+      return file.write(part, offsetOf(position));
     },
   },
   readv: {
     ...VECTOR,
     operations: ['read'],
+    haste: (args) => (hasNoBuffers(args) ? 'at once' : undefined),
     run(_, fd: number, buffers: ArrayBufferView[], position: Position) {
+      if (buffers.length === 0) throw systemCallError('EINVAL', { syscall: 'read' });
       const all = Buffer.allocUnsafe(buffers.reduce((size, buffer) => size + buffer.byteLength, 0));
-      const count = fileOf(fd, 'read').read(
-        all,
-        0,
-        all.length,
-        typeof position === 'number' ? offsetOf(position) : undefined,
-      );
-      let spread = 0;
-      for (const buffer of buffers) spread += all.copy(bytesOf(buffer), 0, spread, count);
+      const count = fileOf(fd, 'read').read(all, 0, all.length, offsetOf(position));
+      let done = 0;
+      for (const buffer of buffers) done += all.copy(bytesOf(buffer), 0, done, count);
       return count;
     },
   },
   writev: {
     ...VECTOR,
     operations: ['write'],
+    haste: (args) => (hasNoBuffers(args) ? 'next tick' : undefined),
     run(_, fd: number, buffers: ArrayBufferView[], position: Position) {
       if (buffers.length === 0) return 0;
-      const at = typeof position === 'number' ? offsetOf(position) : undefined;
+      const at = offsetOf(position);
       return fileOf(fd, 'write').write(Buffer.concat(buffers.map(bytesOf)), at);
     },
   },

@@ -1,10 +1,11 @@
 import { checkMemory } from '../../content/memory-limit.js';
+import { isSystemCallError, type SystemCallError, systemCallError } from '../../volume/errors.js';
 import type { OpenFile, OpenMode } from '../../volume/open-file.js';
 import { followOf, open } from '../../volume/open.js';
-import type { Args, Call, Calls, Context } from '../call.js';
+import type { Args, Call, Calls, Context, Form } from '../call.js';
 import { fileOf } from '../descriptors.js';
 import { canChange, type Flags, type Mode, openModeOf, parseMode } from '../flags.js';
-import { codedError, throwIfAborted } from '../node-errors.js';
+import { codedError, throwIfAborted, wrongType } from '../node-errors.js';
 import { type EncodingOr, optionsOf, toArgument } from '../paths.js';
 import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
@@ -62,20 +63,38 @@ function closeAfterFailure(file: OpenFile): void {
   }
 }
 
-function readAll(file: OpenFile, { buffer }: FileOptions): Buffer {
+function readAll(file: OpenFile, { buffer }: FileOptions, onFailure?: (error: SystemCallError) => void): Buffer {
   const size = file.remaining;
   if (size > LARGEST_READ)
     throw codedError('ERR_FS_FILE_TOO_LARGE', `File size (${size}) is greater than 2 GiB`, RangeError);
   const bytes = buffer && NODE_MAJOR >= 24 ? usersBuffer(buffer, size) : (checkMemory(size), Buffer.allocUnsafe(size));
   let filled = 0;
-  for (let count = -1; count !== 0 && (count < 0 || filled < size); filled += count) {
-    count = file.read(bytes, filled, size - filled);
+  try {
+    for (let count = -1; count !== 0 && (count < 0 || filled < size); filled += count) {
+      count = file.read(bytes, filled, size - filled);
+    }
+  } catch (error) {
+    if (!onFailure || !isSystemCallError(error)) throw error;
+    onFailure(error);
   }
   return filled === bytes.length ? bytes : bytes.subarray(0, filled);
 }
 
+/** What an asynchronous `readFile` makes of a failed read, where it does not just pass it on. */
+function failureHandler(form: Form, target: Target): ((error: SystemCallError) => void) | undefined {
+  // Given a descriptor, Node's callback form loses the error.
+  if (typeof target === 'number') return form === 'callback' ? () => undefined : undefined;
+  if (NODE_MAJOR < 26) return undefined;
+  return ({ code, syscall }) => {
+    throw systemCallError(code, { syscall, path: target });
+  };
+}
+
 function usersBuffer(buffer: NonNullable<FileOptions['buffer']>, size: number): Buffer {
   const view = typeof buffer === 'function' ? buffer(size) : buffer;
+  if (!ArrayBuffer.isView(view)) {
+    throw wrongType('"options.buffer()" property must be an instance of Buffer, TypedArray, or DataView', view);
+  }
   if (view.byteLength >= size) return Buffer.from(view.buffer, view.byteOffset, view.byteLength);
   const name = `options.buffer${typeof buffer === 'function' ? '()' : ''}.byteLength`;
   const message = `The property '${name}' is smaller than the file size of ${size} bytes. Received ${view.byteLength}`;
@@ -114,7 +133,7 @@ function writeCall(defaultFlag: string): Call {
     writes: true,
     operations: ['open', 'write', 'close'],
     params: [plain.routed, plain.data, fileOptions],
-    signalAt: 2,
+    signalAt: { callback: 2, promise: 2 },
     run({ volume, form }, target: Target, data: Chunk | AsyncIterable<Chunk>, given?: EncodingOr<FileOptions>) {
       const options = optionsOf(given);
       const isOwn = typeof target === 'string';
@@ -125,6 +144,7 @@ function writeCall(defaultFlag: string): Call {
       if (!bytes) return writeChunks(file, isOwn, data as AsyncIterable<Chunk>, options);
       withFile(file, isOwn, () => {
         if (form !== 'sync') throwIfAborted(options.signal);
+        if (form === 'callback' && bytes.length === 0) file.write(bytes);
         file.writeAll(bytes);
         if (options.flush) file.sync('fsync');
       });
@@ -156,14 +176,15 @@ export const WHOLE_FILE_CALLS: Calls = {
     writes: (args) => canChange(howToRead(args)),
     operations: ['open', 'read', 'close'],
     params: [plain.routed, fileOptions],
-    signalAt: 1,
+    signalAt: { callback: 1, promise: 1 },
     run({ volume, form }, target: Target, given?: EncodingOr<FileOptions>) {
       const options = optionsOf(given);
       const isOwn = typeof target === 'string';
       const file = isOwn ? open(volume, target, howToOpen(given, 'r'), 0o666) : fileOf(target, 'fstat');
       const bytes = withFile(file, isOwn, () => {
-        if (form !== 'sync') throwIfAborted(options.signal);
-        return readAll(file, options);
+        if (form === 'sync') return readAll(file, options);
+        throwIfAborted(options.signal);
+        return readAll(file, options, failureHandler(form, target));
       });
       return options.encoding ? bytes.toString(options.encoding as BufferEncoding) : bytes;
     },

@@ -1,0 +1,177 @@
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { codeOf, isSystemCallError, reportAs } from '../../volume/errors.js';
+import type { SyncFs } from '../call.js';
+import { codedError, nativeError } from '../node-errors.js';
+import { NODE_MAJOR } from '../platform.js';
+import {
+  contains,
+  type CopyOptions,
+  exactTimesOf,
+  isSameFile,
+  type Pair,
+  pairsIn,
+  peek,
+  statOf,
+} from './copy-rules.js';
+
+/** Before Node 26, a directory's mode and times are not copied, and `dereference` stops at the top. */
+const IS_THOROUGH = NODE_MAJOR >= 26;
+
+/** Runs `work`, and reports a failed system call as C++ code does. */
+function natively(path: string, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    throw isSystemCallError(error) && error.syscall !== 'cp' ? nativeError(error.code, 'cp', path) : error;
+  }
+}
+
+/** The parts of `cp` that Node does in C++, from 22 on. They have rules and errors of their own. */
+export class NativeCopy {
+  constructor(
+    private readonly fs: SyncFs,
+    private readonly options: CopyOptions,
+    private readonly isSync: boolean,
+  ) {}
+
+  /** Checks the paths that `cpSync` was given, and makes the destination's directory. */
+  prepare({ source, destination }: Pair): void {
+    const { fs } = this;
+    const { dereference, recursive } = this.options;
+    // Node follows a link here just when it was asked not to, and otherwise takes it for a directory.
+    const stats = reportAs({ syscall: dereference ? 'stat' : 'lstat', path: source }, () =>
+      statOf(fs, source, !dereference),
+    );
+    const existing = peek(fs, destination);
+    const isDirectory = stats.isDirectory() || stats.isSymbolicLink();
+    const inode = peek(fs, source);
+    if (isSameFile(inode, peek(fs, destination))) {
+      throw codedError('ERR_FS_CP_EINVAL', `src and dest cannot be the same ${destination}`);
+    }
+    if (existing && isDirectory !== existing.isDirectory()) {
+      throw isDirectory
+        ? codedError(
+            'ERR_FS_CP_DIR_TO_NON_DIR',
+            `Cannot overwrite non-directory ${destination} with directory ${source}`,
+          )
+        : codedError(
+            'ERR_FS_CP_NON_DIR_TO_DIR',
+            `Cannot overwrite directory ${destination} with non-directory ${source}`,
+          );
+    }
+    const prefix = source.endsWith(sep) ? source : source + sep;
+    const parent = dirname(destination);
+    const isInside = isDirectory && destination.startsWith(prefix);
+    if (isInside || (parent !== dirname(source) && isSameFile(inode, peek(fs, parent))))
+      throw intoItself(prefix, destination);
+    if (isDirectory && !recursive) {
+      throw codedError('ERR_FS_EISDIR', `Recursive option not enabled, cannot copy a directory: ${prefix}`);
+    }
+    if (stats.isSocket()) throw codedError('ERR_FS_CP_SOCKET', `Cannot copy a socket file: ${destination}`);
+    if (stats.isFIFO()) throw codedError('ERR_FS_CP_FIFO_PIPE', `Cannot copy a FIFO pipe: ${destination}`);
+    try {
+      if (!fs.existsSync(parent)) fs.mkdirSync(parent, { recursive: true });
+    } catch {
+      // The copy fails in its turn, with the error that Node reports.
+    }
+  }
+
+  /** Replaces a file that exists. */
+  overwrite(pair: Pair): void {
+    const { mode, preserveTimestamps } = this.options;
+    natively(pair.destination, () => {
+      this.fs.unlinkSync(pair.destination);
+      this.fs.copyFileSync(pair.source, pair.destination, mode);
+      if (preserveTimestamps) this.copyTimes(pair);
+    });
+  }
+
+  /** Copies all that a directory holds, without a filter. */
+  copyDirectory(top: Pair): void {
+    const { fs } = this;
+    const waiting: (Pair | (() => void))[] = [];
+    const enter = (pair: Pair): void => {
+      const { mode } = fs.statSync(pair.source);
+      const isNew = !peek(fs, pair.destination);
+      if (isNew) natively(pair.destination, () => fs.mkdirSync(pair.destination));
+      if (IS_THOROUGH && isNew) waiting.push(() => fs.chmodSync(pair.destination, mode));
+      if (IS_THOROUGH && this.options.preserveTimestamps) waiting.push(() => this.copyTimes(pair));
+      natively(pair.source, () => {
+        for (const child of pairsIn(fs.readdirSync(pair.source), pair)) waiting.push(child);
+      });
+    };
+    if (peek(fs, top.destination, false)?.isSymbolicLink() && NODE_MAJOR < 24)
+      throw nativeError('ENOTDIR', 'cp', top.destination);
+    natively(top.destination, () => enter(top));
+    for (let next = waiting.pop(); next; next = waiting.pop()) {
+      if (typeof next === 'function') {
+        natively(top.destination, next);
+        continue;
+      }
+      const pair = next;
+      let stats = fs.lstatSync(pair.source);
+      const isFollowed = IS_THOROUGH && this.options.dereference && stats.isSymbolicLink();
+      if (isFollowed) stats = fs.statSync(pair.source);
+      natively(dirname(pair.destination), () => {
+        if (stats.isSymbolicLink()) this.copyLink(pair);
+        else if (stats.isDirectory()) enter(pair);
+        else if (isFollowed && (this.options.force ?? true) && peek(fs, pair.destination)) this.overwrite(pair);
+        else if (stats.isFile()) this.copyFile(pair);
+      });
+    }
+  }
+
+  private copyFile(pair: Pair): void {
+    const { force = true, errorOnExist, preserveTimestamps } = this.options;
+    const { source, destination } = pair;
+    const existing = peek(this.fs, destination);
+    if (existing && !existing.isFile())
+      throw nativeError(NODE_MAJOR >= 24 ? 'EINVAL' : 'ENOTSUP', 'cp', dirname(destination));
+    if (existing && !force && errorOnExist) {
+      const message = `[ERR_FS_CP_EEXIST]: Target already exists: cp returned EEXIST (${destination} already exists)`;
+      throw codedError('ERR_FS_CP_EEXIST', message);
+    }
+    if (!existing || force) this.fs.copyFileSync(source, destination);
+    if (preserveTimestamps) this.copyTimes(pair);
+  }
+
+  private copyLink({ source, destination }: Pair): void {
+    const { fs } = this;
+    const target = fs.readlinkSync(source);
+    if (this.options.verbatimSymlinks) {
+      fs.symlinkSync(target, destination);
+      return;
+    }
+    const existing = peek(fs, destination);
+    if (existing && fs.lstatSync(destination).isSymbolicLink()) {
+      // Node compares the two targets as they are written.
+      const replaced = fs.readlinkSync(destination);
+      const isInside = !this.options.dereference && isAbsolute(target) && contains(target, replaced);
+      if (isInside && peek(fs, target)?.isDirectory()) throw intoItself(target, replaced);
+      if (existing.isDirectory() && contains(replaced, target)) {
+        throw codedError('ERR_FS_CP_SYMLINK_TO_SUBDIRECTORY', `cannot overwrite ${replaced} with ${target}`);
+      }
+      fs.unlinkSync(destination);
+    } else if (existing?.isFile() && !this.options.dereference) throw nativeError('EEXIST', 'cp', destination);
+    const absolute = resolve(dirname(source), target);
+    fs.symlinkSync(this.isSync ? this.canonical(absolute) : isAbsolute(target) ? target : absolute, destination);
+  }
+
+  /** The real path of as much of a path as exists, and then the rest. */
+  private canonical(path: string): string {
+    try {
+      return this.fs.realpathSync(path);
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') throw error;
+      return join(this.canonical(dirname(path)), basename(path));
+    }
+  }
+
+  private copyTimes({ source, destination }: Pair): void {
+    this.fs.utimesSync(destination, ...exactTimesOf(this.fs.statSync(source)));
+  }
+}
+
+function intoItself(source: string, destination: string): Error {
+  return codedError('ERR_FS_CP_EINVAL', `Cannot copy ${source} to a subdirectory of self ${destination}`);
+}

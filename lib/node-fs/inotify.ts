@@ -1,0 +1,95 @@
+import { posix } from 'node:path';
+import { type Change, onChange } from '../volume/events.js';
+import type { Inode } from '../volume/inode.js';
+import type { Place } from '../volume/place.js';
+import type { Volume } from '../volume/volume.js';
+import { onLaterTurn } from './timing.js';
+
+// Changes in memory, reported as Linux and libuv report those on the disk: all who watch an inode share one watch,
+// and all watches share one queue.
+
+/** What is watched, and the name under which events about the thing itself are reported. */
+export interface Watched {
+  readonly volume: Volume;
+  readonly place: Place;
+  readonly name: string;
+  readonly isRecursive: boolean;
+}
+
+type Listener = (type: 'rename' | 'change', name: string) => void;
+
+interface Watch extends Watched {
+  readonly node: Inode | undefined;
+  readonly listeners: Set<Listener>;
+}
+
+interface Event {
+  readonly watch: Watch;
+  readonly cause: Change['type'] | 'deleted' | 'dropped';
+  readonly name: string;
+  readonly isDirectory: boolean;
+}
+
+/** By inode, where one watch can serve everyone. */
+const watches = new Map<Inode | Watched, Watch>();
+let unread: Event[] = [];
+let stopListening: () => void;
+
+/** Tells `listener` of changes, until the returned function is called. */
+export function subscribe(watched: Watched, listener: Listener): () => void {
+  const { node } = watched.place;
+  const key = node && !watched.isRecursive ? node : watched;
+  const watch = watches.get(key) ?? { ...watched, node, listeners: new Set() };
+  if (watches.size === 0) stopListening = onChange(hear);
+  watches.set(key, watch);
+  watch.listeners.add(listener);
+  return () => {
+    watch.listeners.delete(listener);
+    if (watch.listeners.size === 0) watches.delete(key);
+    if (watches.size === 0) stopListening();
+  };
+}
+
+function hear({ type, place, node }: Change): void {
+  const isDirectory = node.kind === 'directory';
+  for (const watch of type === 'relinked' || type === 'moved' ? [] : watches.values()) {
+    if (watch.node === node || !covers(watch, place)) continue;
+    const name = watch.isRecursive ? posix.relative(watch.place.path, place.path) : place.name;
+    queue({ watch, cause: type, name, isDirectory });
+  }
+  for (const watch of type === 'appeared' || type === 'vanished' ? [] : watches.values()) {
+    if (watch.node !== node) continue;
+    const tell = (cause: Event['cause']): void => queue({ watch, cause, name: watch.name, isDirectory });
+    if (type !== 'relinked') tell(type);
+    else if (!isDirectory) tell('attributed');
+    if (type !== 'relinked' || node.links > 0) continue;
+    tell('deleted');
+    tell('dropped');
+  }
+}
+
+function covers({ volume, place, node, isRecursive }: Watch, { parent, owner }: Place): boolean {
+  if (!parent) return false;
+  if (node && parent.node === node) return true;
+  // Other volumes may have doubles at the same paths.
+  const isVisible = volume.layers.some((layer) => layer.identity === owner?.layer.identity);
+  return isVisible && (isRecursive ? place.contains(parent) : !node && place.path === parent.path);
+}
+
+/** An event is merged with the same one just before it. */
+function queue(event: Event): void {
+  const last = unread.at(-1);
+  if (last?.watch === event.watch && last.cause === event.cause && last.name === event.name) return;
+  if (!last) onLaterTurn(deliver);
+  unread.push(event);
+}
+
+function deliver(): void {
+  const events = unread;
+  unread = [];
+  for (const { watch, cause, name, isDirectory } of events) {
+    // libuv takes every event on a directory for a rename.
+    const type = !isDirectory && (cause === 'modified' || cause === 'attributed') ? 'change' : 'rename';
+    for (const listener of [...watch.listeners]) if (watch.listeners.has(listener)) listener(type, name);
+  }
+}
