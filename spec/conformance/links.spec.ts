@@ -1,0 +1,131 @@
+import fs from 'node:fs';
+import { at, attempt, compare, compareCalls, eachOf, ONE_FILE, symlink, withEach } from './harness/index.js';
+
+const ENCODINGS = ['buffer', 'hex', 'latin1', { encoding: 'base64' }, { encoding: null }, null, 'bogus', 42];
+const ACCENTED = { é: '', link: symlink('é') };
+
+describe('conformance: links and renames', () => {
+  describe('symlink', () => {
+    compareCalls(
+      'symlink',
+      eachOf(
+        ['file', '~/dir', 'absent', './a//b/../', 'é', '', 'x'.repeat(1000), 'x'.repeat(4096), 'a\0b', 42],
+        '~/new',
+      ),
+      { tree: ONE_FILE },
+    );
+    compareCalls('symlink', withEach(['file'], ['~/file', '~/dir', '~/dangling', '~/absent/new', '~/new/']));
+    compareCalls('symlink', withEach(['file', '~/new'], ['file', 'dir', 'junction', null, undefined, 'bogus', 42]), {
+      tree: ONE_FILE,
+    });
+  });
+
+  describe('readlink', () => {
+    compareCalls('readlink', eachOf(['~/link', '~/dangling', '~/loop', '~/file', '~/dir', '~/absent']));
+    compareCalls('readlink', withEach(['~/link'], ENCODINGS), { tree: ACCENTED });
+  });
+
+  for (const name of ['realpath', 'realpath.native']) {
+    describe(name, () => {
+      const paths = [
+        '~',
+        '~/link',
+        '~/dirlink/sub/',
+        '~/dirlink/../file',
+        '~/dangling',
+        '~/loop',
+        '~/absent/child',
+        '~/file/child',
+        '~/link/child',
+        '~/file/',
+        '~/absent/..',
+      ];
+      compareCalls(name, eachOf(paths));
+      compareCalls(name, withEach(['~/link'], ENCODINGS), { tree: ACCENTED });
+      const tree = {
+        a: { b: { up: symlink('../../c') } },
+        c: { file: '' },
+        in: symlink('a/b'),
+        over: symlink('in/../b'),
+      };
+      compareCalls(name, eachOf(['~/in/up/file', '~/in/up/../a', '~/over']), { tree });
+    });
+  }
+
+  describe('link', () => {
+    compareCalls('link', eachOf(['~/file', '~/link', '~/dangling', '~/dir', '~/absent', null], '~/new'));
+    compareCalls('link', withEach(['~/file'], ['~/file', '~/dir', '~/dangling', '~/absent/new', '~/dirlink/new', 42]));
+    const twinned = (script: () => unknown) => () => (fs.linkSync(at('file'), at('dir/twin')), script());
+    compare({
+      'shares content': twinned(() => fs.writeFileSync(at('dir/twin'), 'changed')),
+      'shares mode and times': twinned(() => [
+        fs.chmodSync(at('file'), 0o600),
+        fs.utimesSync(at('file'), 1, 2),
+        fs.statSync(at('dir/twin')).mtimeMs,
+      ]),
+      'outlives the first name': twinned(() => fs.unlinkSync(at('file'))),
+      'is counted down by a rename over it': twinned(() => fs.renameSync(at('dir/inner'), at('file'))),
+      'is counted down by rm of its directory': twinned(() => fs.rmSync(at('dir'), { recursive: true })),
+      'survives a rename onto its twin': twinned(() => fs.renameSync(at('file'), at('dir/twin'))),
+      'has twins of its own': twinned(() => fs.linkSync(at('dir/twin'), at('third'))),
+    });
+  });
+
+  describe('rename', () => {
+    const kinds = ['file', 'dir', 'empty', 'link', 'dirlink', 'dangling', 'absent'].map((name) => `~/${name}`);
+    compareCalls(
+      'rename',
+      kinds.flatMap((from) => withEach([from], kinds)),
+      { forms: ['sync'] },
+    );
+    compareCalls('rename', [
+      ['~/file', '~/dir/new'],
+      ['~/dir', '~/empty/new'],
+      ['~/dir', '~/dir/sub'],
+      ['~/dir', '~/dir/sub/new'],
+      ['~/dir', '~/dirlink/new'],
+      ['~/dir/sub', '~/dir'],
+      ['~/dir/inner', '~/dir'],
+      ['~/dir/', '~/new/'],
+      ['~/dir', '~/dirlink/../dir'],
+      ['~/file', '~/file/child'],
+      ['~/absent', '~/file/child'],
+      ['~/link', '~/dir/link'],
+      ['~/file', '~/FILE'],
+      ['~', '~/dir/new'],
+      ['~/file', 42],
+      [undefined, '~/file'],
+      ['~/file', '~/a\0b'],
+      ['~/file', ''],
+      ['', '~/file'],
+    ]);
+    const exists = (...paths: string[]) => paths.map((path) => fs.existsSync(at(path)));
+    compare({
+      'keeps the inode': () => {
+        const { ino } = fs.statSync(at('file'));
+        fs.renameSync(at('file'), at('dir/inner'));
+        return fs.statSync(at('dir/inner')).ino === ino;
+      },
+      'changes where paths lead': () => [
+        exists('dir/inner', 'dirlink/inner'),
+        fs.renameSync(at('dir'), at('new')),
+        exists('dir/inner', 'dirlink/inner', 'new/inner'),
+      ],
+      'gives a directory a new parent': () => [
+        fs.renameSync(at('dir/sub'), at('empty/sub')),
+        fs.realpathSync.native(at('empty/sub/..')),
+      ],
+      'retargets a link in use': () => {
+        const before = exists('dirlink/inner');
+        fs.symlinkSync('empty', at('next'));
+        fs.renameSync(at('next'), at('dirlink'));
+        return [before, exists('dirlink/inner')];
+      },
+      'puts a link where a file was read': () => [
+        fs.readFileSync(at('dir/inner')),
+        fs.renameSync(at('link'), at('dir/inner')),
+        attempt(() => fs.readFileSync(at('dir/inner'))),
+      ],
+    });
+  });
+});
