@@ -6,4 +6,10 @@ import path from 'node:path';
 const fromRoot = (name) => path.join(__dirname, '..', name);
 
 describeExamples([fromRoot('README.md'), fromRoot('docs')]);
-describeExamples(fromRoot('lib'), { globals: { ...api, fs }, fakeFilesystem: true });
+
+describe('doc comments', function () {
+  const scope = api.createScope();
+  afterEach(scope.close);
+
+  describeExamples(fromRoot('lib'), { globals: { ...api, fs, scope }, fakeFilesystem: true });
+});

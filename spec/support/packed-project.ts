@@ -87,7 +87,7 @@ let tarball: string | undefined;
 export function packedTarball() {
   if (!tarball) {
     const sources = sourceProject().link('node_modules');
-    sources.check('npm', 'pack');
+    sources.check('npm', 'pack', '--cache=.npm', '--no-update-notifier');
     tarball = path.join(sources.path, `${manifest.name}-${manifest.version}.tgz`);
   }
   return tarball;
