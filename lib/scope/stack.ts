@@ -75,6 +75,7 @@ export function volumeOf(layers: readonly Stratum[], asUser?: User): Volume {
     HOST,
     asUser ?? user,
     shuffle,
+    asUser && volumeOf(layers),
   );
 }
 

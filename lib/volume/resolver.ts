@@ -235,7 +235,7 @@ export class Resolver {
     const existing = marks.find((mark) => mark.implied);
     if (existing || this.kindAt(place) || marks.some((mark) => mark.wasRemoved)) return existing;
     const mount = place.mount ?? new Mount();
-    const { uid, gid } = this.volume.user;
+    const { uid, gid } = (this.volume.inspected ?? this.volume).user;
     const directory = new Directory(mount, { mode: 0o755, uid, gid });
     directory.links = 1;
     const mark = marks.at(-1)!;

@@ -37,6 +37,8 @@ export class Volume {
     readonly chosenUser?: User,
     /** Reorders each listing. */
     readonly shuffle?: (names: readonly string[], path: string) => string[],
+    /** For a volume that only inspects: the one that the code sees, whose user owns the directories it implies. */
+    readonly inspected?: Volume,
   ) {
     const rules = layers.findLast((layer) => layer.rules)?.rules;
     this.rules = rules ?? HOST_RULES;
