@@ -33,6 +33,9 @@ function refuseEntry(trail: Trail, problem: string): never {
   throw new TypeError(`The tree's entry ${show(namesOf(trail).join('/'))} ${problem}`);
 }
 
+/** Half of a pair, unless it is one that `toTree` writes for a byte that is not UTF-8. */
+const BROKEN_SURROGATE = /[\ud800-\udc7f\udd00-\udfff]/gu;
+
 function splitKey(key: string, before: Trail | undefined): string[] {
   const names = key.includes('/') ? key.split('/').filter((name) => name !== '' && name !== '.') : [key];
   const isWrong = (name: string): boolean => name === '' || name === '.' || name === '..' || name.includes('\0');
@@ -44,7 +47,7 @@ function splitKey(key: string, before: Trail | undefined): string[] {
   }
   if (names.some((name) => exceeds(name)))
     refuseEntry({ name: key, before }, 'has a name of over 255 bytes. Shorten it.');
-  return names.map((name) => name.toWellFormed());
+  return names.map((name) => name.replace(BROKEN_SURROGATE, '\ufffd'));
 }
 
 function subtree(blueprint: Blueprint, trail: Trail): Blueprint {
@@ -77,6 +80,8 @@ export function toBlueprint(tree: unknown, top: Blueprint = new Map()): Blueprin
       if (isLiteral(value)) {
         if (ancestors.has(value)) refuseEntry(trail, 'contains itself. For a loop, use a SymlinkDouble.');
         waiting.push({ tree: value, blueprint: subtree(blueprint, trail), trail });
+      } else if (key.endsWith('/') && !(value instanceof Double)) {
+        refuseEntry(trail, 'ends in a slash, so it is a directory. Give it a tree, such as {}, or drop the slash.');
       } else if (blueprint.has(name)) refuseEntry(trail, 'is given twice. Keep one.');
       else if (typeof value === 'string' || value instanceof Double) blueprint.set(name, value);
       else if (isContentSource(value)) blueprint.set(name, Content.from(value));
@@ -86,11 +91,15 @@ export function toBlueprint(tree: unknown, top: Blueprint = new Map()): Blueprin
   return top;
 }
 
-/** A plain directory for a name in `parent`. One that stands for a drive or a share is a mount of its own. */
+/** The mount for a new entry of `parent`. One that stands for a drive or a share has a mount of its own. */
+export function mountFor({ mount }: Directory, name: string): Mount {
+  const { rules } = mount;
+  return rules.isDrive(name) ? new Mount({ rules, capacity: DEFAULT_CAPACITY, isSeparate: true }) : mount;
+}
+
+/** A plain directory for a name in `parent`. */
 export function newDirectory(site: Site, parent: Directory, name: string): Directory {
-  const { rules } = parent.mount;
-  const mount = rules.isDrive(name) ? new Mount({ rules, capacity: DEFAULT_CAPACITY, isSeparate: true }) : parent.mount;
-  return new Directory(mount, site.ownership(0o777));
+  return new Directory(mountFor(parent, name), site.ownership(0o777));
 }
 
 /** @internal Fills a directory from a blueprint. The doubles in it are added to `newcomers`. */
@@ -101,6 +110,8 @@ export function plant(top: Directory, blueprint: Blueprint, registration: Regist
     const { mount } = directory;
     for (const [name, entry] of entries) {
       const existing = directory.get(name);
+      if (mount.rules.forbidden?.test(name) && !(mount.rules.isDrive(name) && !before && registration.path === '/'))
+        refuseEntry({ name, before }, 'has a character that this file system forbids. Rename it.');
       if (entry instanceof Map && (!existing || existing.kind === 'directory')) {
         waiting.push([existing ?? directory.add(name, newDirectory(site, directory, name)), entry, { name, before }]);
       } else if (existing) {
@@ -108,7 +119,7 @@ export function plant(top: Directory, blueprint: Blueprint, registration: Regist
       } else if (entry instanceof Double) {
         const nested = registration.beneath(namesOf({ name, before }), mount);
         newcomers.push([entry, nested]);
-        const node = entry.build(nested, mount, newcomers);
+        const node = entry.build(nested, mountFor(directory, name), newcomers);
         node.links = 0;
         directory.add(name, node);
       } else directory.add(name, site.newFile(mount, Content.from(entry as string | Content)));

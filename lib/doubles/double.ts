@@ -6,13 +6,14 @@ import { HOST } from '../intercept/host.js';
 import { absolutePath } from '../node-fs/paths.js';
 import { scopeOf, type TestContext } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
-import { isInReach, type Stratum } from '../scope/stack.js';
+import { contextOwner, isInReach, type Stratum } from '../scope/stack.js';
 import type { SystemCallError } from '../volume/errors.js';
 import type { Inode } from '../volume/inode.js';
 import { Claim } from '../volume/layer.js';
 import { Mount } from '../volume/mount.js';
 import type { User } from '../volume/permissions.js';
-import { type Operation, Probe } from '../volume/probe.js';
+import type { Operation } from '../volume/operation.js';
+import { Probe } from '../volume/probe.js';
 import { destinationOf, type Follow } from '../volume/resolver.js';
 import {
   checkOperation,
@@ -26,7 +27,7 @@ import {
 import { runOnDisk } from './on-disk/run.js';
 import { Registration, Site } from './registration.js';
 import { type StatFields, toStatValues } from './stat-fields.js';
-import { absolute, check, FUNCTION, oneOf, type PathLike, type Rule } from './validation.js';
+import { check, claimable, FUNCTION, oneOf, type PathLike, type Rule } from './validation.js';
 
 /** An operation that the code made on a double. */
 export interface FileCall {
@@ -82,7 +83,7 @@ export abstract class Double {
 
   /** @internal */
   constructor(path: PathLike | undefined) {
-    this.#path = path === undefined ? undefined : absolute(path);
+    this.#path = path === undefined ? undefined : claimable(path);
   }
 
   /** The absolute path. An omitted one becomes a unique path that is not in use. */
@@ -99,7 +100,7 @@ export abstract class Double {
   /** The operations made on the double and beneath it, oldest first. Only the latest 10,000 are kept. */
   get calls(): FileCall[] {
     const { probe, site } = this.registration;
-    return probe.entries().map(({ operation, place, bytes, error }) => ({
+    return (probe.log?.entries() ?? []).map(({ operation, place, bytes, error }) => ({
       operation,
       path: site.claim.mount!.rules.fromCanonical(place.path),
       ...(bytes !== undefined && { bytes }),
@@ -110,7 +111,7 @@ export abstract class Double {
   /** How many operations, or how many of one kind, were made. It is exact however many there were. */
   callCount(operation: Operation | '*' = '*'): number {
     checkOperation(operation);
-    return this.registration.probe.count(operation);
+    return this.registration.probe.log?.count(operation) ?? 0;
   }
 
   /** Puts the double in place until the test ends or, in mocha's `before`, until the suite does. */
@@ -138,7 +139,8 @@ export abstract class Double {
     if (latest?.site.isLive && latest.names.length > 0) {
       throw new Error(`${this.path} is part of a directory double. Unregister that, or use setScenario('missing').`);
     }
-    if (latest) this.#withdraw(latest);
+    // Inside `withDoubles`, the latest may be another's.
+    if (latest?.site.scope && (!contextOwner() || isInReach(latest.site.scope))) this.#withdraw(latest);
   }
 
   /** Changes what `stat` reports for the path, and nothing else. */
@@ -197,6 +199,11 @@ export abstract class Double {
       .map(({ operation, code }) => `${operation} fails with ${code}`);
     const about = [node ? this.describe(node) : 'missing', ...(faults ?? [])].join(', ');
     return `<${this.constructor.name} ${where === undefined ? '' : `${where} `}${about}>`;
+  }
+
+  /** The same line as `toJSON` gives. */
+  toString(): string {
+    return this.toJSON();
   }
 
   /** What `console.log` shows. */
@@ -283,8 +290,8 @@ export abstract class Double {
   }
 
   /** @internal What was declared, built once more for the same place and owner, and known to nobody. */
-  protected rebuild({ path, site }: Registration): Registration {
-    const claim = new Claim(path, new Mount(site.claim.mount), undefined, new Probe());
+  protected rebuild({ path, site }: Registration, probe = new Probe()): Registration {
+    const claim = new Claim(path, new Mount(site.claim.mount), undefined, probe);
     return this.#erect(new Site(claim, site.user, site.umask, site.workingDirectory), []);
   }
 
@@ -304,7 +311,9 @@ export abstract class Double {
 
   #latest(): Registration | undefined {
     const all = this.#registrations;
-    return all.length < 2 ? all[0] : (all.findLast(({ site }) => site.isLive && isInReach(site.scope!)) ?? all.at(-1));
+    if (all.length < 2) return all[0];
+    const inReach = all.filter(({ site }) => !site.scope || isInReach(site.scope));
+    return inReach.findLast(({ site }) => site.isLive) ?? inReach.at(-1) ?? all.at(-1);
   }
 
   #preview(): void {

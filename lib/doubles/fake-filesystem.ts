@@ -1,15 +1,18 @@
 import { tmpdir } from 'node:os';
+import { posix } from 'node:path';
 import { Content, type ContentSource } from '../content/content.js';
-import { formatSize, parseSize, type Size } from '../content/size.js';
+import { parseSize, type Size } from '../content/size.js';
 import type { Scope } from '../scope/scope.js';
 import type { Stratum } from '../scope/stack.js';
-import { type DiskUsage, usageOf } from '../volume/attributes.js';
+import type { DiskUsage } from '../volume/attributes.js';
 import type { Directory } from '../volume/directory.js';
 import { type Inode, NULL_DEVICE, Special, TYPE } from '../volume/inode.js';
 import { Claim } from '../volume/layer.js';
 import { DEFAULT_CAPACITY, Mount } from '../volume/mount.js';
 import { splitPath } from '../volume/names.js';
+import type { OsRules } from '../volume/os-rules.js';
 import type { User } from '../volume/permissions.js';
+import type { Probe } from '../volume/probe.js';
 import { forgetLookups } from '../volume/resolver.js';
 import { cloneTree } from '../volume/tree.js';
 import { ATTRIBUTE_RULES, type Attributes } from './attributes.js';
@@ -21,7 +24,7 @@ import { FILE_RULES, FileDouble } from './file-double.js';
 import { packageFolder, type RealKind, realSource } from './real-paths.js';
 import type { Registration, Site } from './registration.js';
 import { SymlinkDouble } from './symlink-double.js';
-import { absolute, BOOLEAN, check, CHECKED_LATER, checkOptions, type PathLike, show } from './validation.js';
+import { BOOLEAN, check, CHECKED_LATER, checkOptions, checkPath, type PathLike, show } from './validation.js';
 import { Workshop } from './workshop.js';
 
 /** The files of a fake file system at one moment. */
@@ -34,8 +37,9 @@ export class Snapshot {
   }
 
   /** @internal */
-  copy(): Inode {
-    return cloneTree(this.#root);
+  copyFor(rules: OsRules): Inode {
+    if (rules.signature === this.#root.mount.rules.signature) return cloneTree(this.#root);
+    throw new TypeError('restore() needs a snapshot of a file system with the same os, caseSensitive and posixModes.');
   }
 }
 
@@ -65,24 +69,24 @@ export class FakeFilesystem extends DirectoryDouble {
         'createFile() takes content or a size, not both. For a size alone, pass undefined as the content.',
       );
     }
-    return this.#graft(new FileDouble(absolute(path), size === undefined ? content : Content.zeros(size), rest));
+    return this.#graft(new FileDouble(this.#spell(path), size === undefined ? content : Content.zeros(size), rest));
   }
 
   /** Makes a directory, and gives its double. */
   createDirectory(path: PathLike, attributes?: Attributes): DirectoryDouble {
     return this.#graft(
-      new DirectoryDouble(absolute(path), {}, checkOptions('createDirectory()', attributes, ATTRIBUTE_RULES)),
+      new DirectoryDouble(this.#spell(path), {}, checkOptions('createDirectory()', attributes, ATTRIBUTE_RULES)),
     );
   }
 
   /** Makes a symbolic link at `path`, and gives its double. */
   createSymlink(path: PathLike, target: PathLike): SymlinkDouble {
-    return this.#graft(new SymlinkDouble(absolute(path), target));
+    return this.#graft(new SymlinkDouble(this.#spell(path), target));
   }
 
   /** Makes `path` another name for the file at `existing`. */
   createLink(path: PathLike, existing: PathLike): this {
-    const paths = [absolute(path), absolute(existing, 'existing path')] as const;
+    const paths = [this.#spell(path), this.#spell(existing, 'existing path')] as const;
     return this.#work((workshop) => workshop.link(...paths));
   }
 
@@ -120,27 +124,19 @@ export class FakeFilesystem extends DirectoryDouble {
   /** Makes a directory a mount, with a `dev` and a capacity of its own. */
   addMountPoint(path: PathLike, given?: options.MountOptions): this {
     const { capacity = DEFAULT_CAPACITY } = checkOptions('addMountPoint()', given, { capacity: CHECKED_LATER });
-    const mounting = [absolute(path), parseSize(capacity, 'capacity')] as const;
+    const mounting = [this.#spell(path), parseSize(capacity, 'capacity')] as const;
     return this.#work((workshop) => workshop.mount(...mounting));
   }
 
   /** Sets the size of the mount that holds `path`, by default the root's. */
-  setDiskUsage(total: Size, path: PathLike = '/'): this {
-    const [capacity, where] = [parseSize(total, 'total'), absolute(path)];
-    return this.#work((workshop) => {
-      const mount = workshop.mountAt(where);
-      if (mount.used > capacity) {
-        const message = `The mount holds ${formatSize(mount.used)}, which is more than ${formatSize(capacity)}. Delete files first.`;
-        throw Object.assign(new RangeError(message), { code: 'ENOSPC' });
-      }
-      mount.capacity = capacity;
-    });
+  setDiskUsage(total: Size, path: PathLike = this.#design.rules.fromCanonical('/')): this {
+    const [capacity, where] = [parseSize(total, 'total'), this.#spell(path)];
+    return this.#work((workshop) => workshop.resize(where, capacity));
   }
 
   /** How full the mount that holds `path` is, by default the root's. */
-  getDiskUsage(path: PathLike = '/'): DiskUsage {
-    const { registration } = this;
-    return usageOf(new Workshop(registration).mountAt(absolute(path)), registration.probe.isFull);
+  getDiskUsage(path: PathLike = this.#design.rules.fromCanonical('/')): DiskUsage {
+    return this.#workshop(this.registration).usage(this.#spell(path));
   }
 
   /** Hides the file system, and all else in its scope, until `resume`. */
@@ -158,9 +154,11 @@ export class FakeFilesystem extends DirectoryDouble {
     return this.#scope('paused').paused(work);
   }
 
-  /** Puts the files and mounts back as they were declared. */
+  /** Goes back to how it was when registered: its files, mounts, faults and calls. */
   reset(): this {
-    return this.#setRoot(this.rebuild(this.registration).node!);
+    const { registration } = this;
+    clear(registration.probe);
+    return this.#setRoot(this.rebuild(registration, registration.probe).node!);
   }
 
   /** The files and mounts as they are now. Content is shared, not copied. */
@@ -172,18 +170,20 @@ export class FakeFilesystem extends DirectoryDouble {
   restore(snapshot: Snapshot): this {
     if (!(snapshot instanceof Snapshot))
       throw new TypeError(`restore() takes what snapshot() returned. Received ${show(snapshot)}.`);
-    return this.configure((registration) => this.#setRoot(snapshot.copy(), registration));
+    return this.configure((registration) => this.#setRoot(snapshot.copyFor(this.#design.rules), registration));
   }
 
   /** @internal */
   override build(registration: Registration, outer: Mount, newcomers: Newcomer[]): Inode {
     const { site, names } = registration;
     if (names.length > 0) throw new TypeError('A FakeFilesystem cannot be part of a tree. Use a DirectoryDouble.');
-    const { rules, capacity } = this.#design;
+    const { rules, capacity, passThrough } = this.#design;
     outer.capacity = capacity;
-    const root = super.build(registration, outer, newcomers) as Directory;
+    const root = (site.claim.node = super.build(registration, outer, newcomers) as Directory);
     const temporary = furnish(site, root, rules.toCanonical(tmpdir()));
-    if (temporary && temporary !== root) temporary.mode = 0o1777;
+    const isDeclared = (directory: Directory): boolean => newcomers.some(([, { node }]) => node === directory);
+    if (temporary && temporary !== root && !isDeclared(temporary)) temporary.mode = 0o1777;
+    for (const path of passThrough) furnish(site, root, posix.dirname(path));
     furnish(site, root, rules.toCanonical(site.workingDirectory));
     const devices = furnish(site, root, '/dev');
     if (!devices?.get('null'))
@@ -213,7 +213,18 @@ export class FakeFilesystem extends DirectoryDouble {
   }
 
   #work(job: (workshop: Workshop) => void): this {
-    return this.configure((registration) => job(new Workshop(registration)));
+    return this.configure((registration) => job(this.#workshop(registration)));
+  }
+
+  #workshop(registration: Registration): Workshop {
+    return new Workshop(registration, this.#design.passThrough);
+  }
+
+  /** A path from the working directory, as this file system spells it. */
+  #spell(path: PathLike, name?: string): string {
+    const { rules } = this.#design;
+    const base = rules.toCanonical(process.cwd());
+    return rules.fromCanonical(posix.resolve(base, rules.toCanonical(checkPath(path, name), base)));
   }
 
   #graft<T extends Double>(double: T): T {
@@ -224,7 +235,7 @@ export class FakeFilesystem extends DirectoryDouble {
 
   #map(realPath: PathLike, kind: RealKind | undefined, given: options.MapOptions | undefined, caller: string): this {
     const { at = realPath, readOnly = true } = checkOptions(caller, given, { at: CHECKED_LATER, readOnly: BOOLEAN });
-    const mapping = [realSource(realPath, kind, caller).path, absolute(at), readOnly] as const;
+    const mapping = [realSource(realPath, kind, caller).path, this.#spell(at), readOnly] as const;
     return this.#work((workshop) => workshop.map(...mapping));
   }
 
@@ -237,6 +248,16 @@ export class FakeFilesystem extends DirectoryDouble {
   #scope(method: string): Scope {
     if (this.isLive) return this.registration.site.scope!;
     throw new Error(`${method}() needs a FakeFilesystem that is registered. Call register() first.`);
+  }
+}
+
+/** Leaves a probe with nothing to do, and those beneath it as mere waypoints, since doubles still hold them. */
+function clear(top: Probe): void {
+  const probes = [top];
+  for (const probe of probes) {
+    probe.reset();
+    probe.isWaypoint = probe !== top;
+    for (const nested of probe.nested?.values() ?? []) probes.push(nested);
   }
 }
 

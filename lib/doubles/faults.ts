@@ -1,7 +1,8 @@
 import { parseSize, type Size } from '../content/size.js';
 import { errorCodes } from '../volume/errors.js';
 import { READ, WRITE } from '../volume/permissions.js';
-import { type Fault, type Operation, OPERATIONS } from '../volume/probe.js';
+import { type Operation, OPERATIONS } from '../volume/operation.js';
+import type { Fault } from '../volume/probe.js';
 import type { Registration } from './registration.js';
 import { CHECKED_LATER, checkOptions, COUNT, optionalSize, type Rule, show } from './validation.js';
 
@@ -59,6 +60,8 @@ export function toTransferLimit(bytes: Size): number | undefined {
 /** Puts a path in a scenario, and out of the one before. */
 export function enterScenario(registration: Registration, scenario: Scenario): void {
   const { probe, node, setAside } = registration;
+  if (scenario === 'missing' && registration.path === '/')
+    throw new Error('The root directory cannot be missing. Set the scenario on a double beneath it.');
   probe.denied = scenario === 'unreadable' ? READ : scenario === 'read-only' ? WRITE : 0;
   probe.isFull = scenario === 'disk-full';
   if (scenario === 'missing') {

@@ -52,11 +52,8 @@ export class Site {
 
   /** The mode and owner of something that is made here, unless it has its own. */
   ownership(fullMode: number, own?: Partial<Ownership>): Ownership {
-    return {
-      mode: own?.mode ?? fullMode & ~this.umask,
-      uid: own?.uid ?? this.user.uid,
-      gid: own?.gid ?? this.user.gid,
-    };
+    const user = (this.isLive ? this.scope!.user : undefined) ?? this.user;
+    return { mode: own?.mode ?? fullMode & ~this.umask, uid: own?.uid ?? user.uid, gid: own?.gid ?? user.gid };
   }
 }
 

@@ -1,5 +1,7 @@
-import { Scope } from '../scope/scope.js';
-import { type Operation, Probe } from '../volume/probe.js';
+import { Scope, withDoubles } from '../scope/scope.js';
+import { contextOwner } from '../scope/stack.js';
+import type { Operation } from '../volume/operation.js';
+import { Probe } from '../volume/probe.js';
 import { checkCode } from './faults.js';
 import { check, checkOptions, COUNT, FUNCTION, isLiteral, type Rule, show } from './validation.js';
 
@@ -74,17 +76,32 @@ const RULES: Record<string, Rule> = {
   only: ['{ position, code }', (value) => isLiteral(value) && COUNT[1](value.position) && 'code' in value],
 };
 
-type Made = Pick<SweepFault, 'operation' | 'path'>;
+interface Made extends Pick<SweepFault, 'operation' | 'path'> {
+  readonly fittingCodes: readonly string[];
+}
+
+function fittingCodes(operation: Operation, onlyReads = false): readonly string[] {
+  const needsNoRoom = onlyReads && (operation === 'open' || operation === 'close');
+  return FITTING_CODES[operation].filter((code) => code !== 'ENOSPC' || !needsNoRoom);
+}
+
+/** Inside `withDoubles` the scope is as private as the one around it. Elsewhere all work sees it, a server's too. */
+async function inFreshScope<T>(work: (scope: Scope) => Promise<T>): Promise<T> {
+  if (contextOwner()) return withDoubles(work);
+  const scope = new Scope();
+  return work(scope).finally(scope.close);
+}
 
 /** Runs the job once, with one fault or none, and gives the operations that it made. */
-async function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined, isChecked = true): Promise<Made[]> {
-  const scope = new Scope();
+function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined, isChecked = true): Promise<Made[]> {
   const probe = new Probe();
   const made: Made[] = [];
-  try {
+  return inFreshScope(async (scope) => {
     scope.watch(probe);
     const state = await sweep.setup(scope);
-    probe.onRecord = ({ operation, place }) => made.push({ operation, path: place.path });
+    const { rules } = scope.survey;
+    probe.onRecord = (operation, { path }, onlyReads) =>
+      made.push({ operation, path: rules.fromCanonical(path), fittingCodes: fittingCodes(operation, onlyReads) });
     if (fault)
       probe.faults = [{ operation: '*', code: fault.code, skip: fault.position - 1, times: 1, afterBytes: undefined }];
     let error: unknown;
@@ -102,9 +119,7 @@ async function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined
       throw failedCheck(fault, cause);
     }
     return made;
-  } finally {
-    scope.close();
-  }
+  });
 }
 
 function messageOf(thrown: unknown): string {
@@ -156,8 +171,8 @@ export async function sweepFaults<State>(sweep: Sweep<State>): Promise<{ runs: n
     check(`The option ${name} of sweepFaults()`, functions[name], FUNCTION);
   for (const code of only ? [only.code] : (codes ?? [])) checkCode(code);
   const made = await runOnce(sweep, undefined, !only);
-  const faults = made.flatMap((call, index) => {
-    const chosen = only ? (only.position === index + 1 ? [only.code] : []) : (codes ?? FITTING_CODES[call.operation]);
+  const faults = made.flatMap(({ fittingCodes, ...call }, index) => {
+    const chosen = only ? (only.position === index + 1 ? [only.code] : []) : (codes ?? fittingCodes);
     return chosen.map((code) => ({ ...call, position: index + 1, code }));
   });
   if (faults.length === 0)

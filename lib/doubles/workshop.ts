@@ -1,5 +1,8 @@
+import { posix } from 'node:path';
+import { formatSize } from '../content/size.js';
 import { HOST } from '../intercept/host.js';
 import { absolutePath } from '../node-fs/paths.js';
+import { type DiskUsage, usageOf } from '../volume/attributes.js';
 import { Directory } from '../volume/directory.js';
 import { refuse } from '../volume/errors.js';
 import { announce } from '../volume/events.js';
@@ -8,10 +11,10 @@ import { Mount } from '../volume/mount.js';
 import { joinPath, splitPath } from '../volume/names.js';
 import type { Place } from '../volume/place.js';
 import { addEntry } from '../volume/placement.js';
-import { forgetLookups } from '../volume/resolver.js';
-import { remount } from '../volume/tree.js';
+import { forgetLookups, type Lookup } from '../volume/resolver.js';
+import { inodesIn, remount } from '../volume/tree.js';
 import { existingNode, reachedPlace, type Volume } from '../volume/volume.js';
-import { newDirectory } from './blueprint.js';
+import { mountFor, newDirectory } from './blueprint.js';
 import { Double, type Newcomer } from './double.js';
 import { mirrorOf } from './real-paths.js';
 import type { Registration } from './registration.js';
@@ -23,7 +26,11 @@ import type { Registration } from './registration.js';
 export class Workshop {
   private readonly volume: Volume;
 
-  constructor(private readonly registration: Registration) {
+  constructor(
+    private readonly registration: Registration,
+    /** The canonical paths that stay real. */
+    private readonly passThrough: readonly string[],
+  ) {
     this.volume = registration.site.privateVolume();
   }
 
@@ -31,13 +38,14 @@ export class Workshop {
   graft(path: string, double: Double): void {
     this.volume.explain({ syscall: 'create', path }, () => {
       const place = this.vacancy(path);
-      const mount = place.mount!;
+      const mount = mountFor(place.directory!, place.name);
       const used = mount.used;
       const nested = this.registration.beneath(splitPath(place.path), mount);
       const newcomers: Newcomer[] = [[double, nested]];
       const node = double.build(nested, mount, newcomers);
       if (mount.used > mount.capacity) {
         mount.used = used;
+        nested.probe.reset();
         refuse('ENOSPC');
       }
       addEntry(place, node);
@@ -60,76 +68,126 @@ export class Workshop {
   /** Makes a directory, which may be there already, the top of a new mount. */
   mount(path: string, capacity: number): void {
     this.volume.explain({ syscall: 'mount', path }, () => {
-      const isNew = !this.volume.resolve(path, 'always').place.node || this.volume.resolve(path, 'always').failure;
-      const place = this.directoryAt(this.canonical(path));
-      const directory = place.node!;
-      if (!isNew && directory.mount !== place.parent?.node?.mount) refuse('EEXIST');
-      remount(directory, new Mount({ capacity, rules: directory.mount.rules, isSeparate: true }));
+      const isNew = this.nodeAt(path) === undefined;
+      const { node, parent } = this.directoryAt(this.canonical(path));
+      const { mount } = node!;
+      if (!isNew && mount !== parent?.node?.mount) refuse('EEXIST');
+      let held = 0;
+      for (const each of new Set(inodesIn(node!)))
+        if (each.kind === 'file' && each.mount === mount) held += each.charged;
+      if (held > capacity) refuse('ENOSPC');
+      remount(node!, new Mount({ capacity, rules: mount.rules, isSeparate: true }));
     });
   }
 
-  /** The mount that holds a path, or would. */
-  mountAt(path: string): Mount {
+  /** Sets the size of the mount that holds a path. */
+  resize(path: string, capacity: number): void {
+    const mount = mountAt(this.volume.resolve(path, 'always').place);
+    if (mount.used > capacity) {
+      const message = `The mount holds ${formatSize(mount.used)}, which is more than ${formatSize(capacity)}. Delete files first.`;
+      throw Object.assign(new RangeError(message), { code: 'ENOSPC' });
+    }
+    mount.capacity = capacity;
+  }
+
+  usage(path: string): DiskUsage {
     const { place } = this.volume.resolve(path, 'always');
-    return place.node?.mount ?? place.mount!;
+    return usageOf(mountAt(place), place.isFull);
   }
 
   /** Maps a real entry in. Directories merge; if any other entry is in the way, nothing is added. */
   map(realPath: string, path: string, isLocked: boolean): void {
-    const additions: [Place, Inode][] = [];
-    const waiting = [
-      { source: realPath, place: this.volume.explain({ syscall: 'create', path }, () => this.entry(path)) },
-    ];
+    const changes: (() => void)[] = [];
+    const top = this.volume.explain({ syscall: 'create', path }, () => this.entry(path));
+    const waiting = [{ source: realPath, place: top }];
     for (const { source, place } of waiting) {
-      const [existing, real] = [place.node, mirrorOf(source, place.mount!, isLocked)];
-      if (!existing) additions.push([place, real]);
-      else if (originOf(existing) === source || isSameLink(existing, real)) continue;
-      else if (existing.kind === 'directory' && real.kind === 'directory') {
-        for (const name of HOST.disk.names(source)) {
-          waiting.push({ source: joinPath(source, name), place: this.volume.resolver.child(place, name) });
-        }
-      } else
-        this.volume.explain({ syscall: 'create', path: this.volume.rules.fromCanonical(place.path) }, () =>
-          refuse('EEXIST'),
-        );
+      const existing = place.node;
+      const real = mirrorOf(source, existing?.mount ?? mountFor(place.directory!, place.name), isLocked);
+      const spelled = this.volume.rules.fromCanonical(place.path);
+      const visit = (directory: Place, names: readonly string[]): void => {
+        for (const name of names)
+          waiting.push({ source: joinPath(source, name), place: this.volume.resolver.child(directory, name) });
+      };
+      if (!existing) {
+        changes.push(() => {
+          place.directory!.swap(place.name, real);
+          announce('appeared', place, real);
+        });
+      } else if (originOf(existing) === source) {
+        changes.push(() => relock(existing, real));
+        visit(place, loadedMirrorsIn(existing, source));
+      } else if (real.kind === 'directory' && this.nodeAt(spelled)?.kind === 'directory') {
+        visit(this.volume.resolve(spelled, 'always').place, HOST.disk.names(source));
+      } else if (!isSameLink(existing, real)) {
+        this.volume.explain({ syscall: 'create', path: spelled }, () => refuse('EEXIST'));
+      }
     }
-    for (const [place, node] of additions) {
-      place.directory!.swap(place.name, node);
-      announce('appeared', place, node);
-    }
+    for (const change of changes) change();
+    forgetLookups();
   }
 
+  private nodeAt(path: string): Inode | undefined {
+    const { place, failure } = this.volume.resolve(path, 'always');
+    return failure === undefined ? place.node : undefined;
+  }
+
+  /** The canonical form of a path at which something is to be made. */
   private canonical(path: string): string {
-    return absolutePath(this.volume, path);
+    const canonical = absolutePath(this.volume, path);
+    const real = this.passThrough.find((each) => joinPath(canonical, '').startsWith(joinPath(each, '')));
+    if (real === undefined) return canonical;
+    throw new Error(`Nothing fake can be seen at ${path}, since ${real} is in passThrough. Register a double there.`);
   }
 
   /** The place of an entry, with the directories above it made. */
   private entry(path: string): Place {
-    const canonical = this.canonical(path);
-    this.directoryAt(canonical.slice(0, canonical.lastIndexOf('/')));
-    return reachedPlace(this.volume.resolve(path, 'never'));
+    this.directoryAt(posix.dirname(this.canonical(path)));
+    return this.legalPlace(this.volume.resolve(path, 'never'));
   }
 
   private vacancy(path: string): Place {
     const place = this.entry(path);
-    if (place.node) refuse('EEXIST');
-    if (place.mount!.rules.forbidden?.test(place.name)) refuse('ENOENT');
-    return place;
+    return place.node ? refuse('EEXIST') : place;
   }
 
   private directoryAt(canonical: string): Place {
     for (;;) {
-      const lookup = this.volume.resolve(this.volume.rules.fromCanonical(canonical || '/'), 'always');
-      const { place, failure } = lookup;
-      if (failure !== undefined && failure !== 'ENOENT') refuse(failure);
+      const lookup = this.volume.resolve(this.volume.rules.fromCanonical(canonical), 'always');
+      const place = this.legalPlace(lookup.failure === 'ENOENT' ? { ...lookup, failure: undefined } : lookup);
       if (!place.node) addEntry(place, newDirectory(this.registration.site, place.directory!, place.name));
       else return place.node instanceof Directory ? place : refuse('ENOTDIR');
     }
   }
+
+  /** Unlike the code under test, the test may make drives. */
+  private legalPlace(lookup: Lookup): Place {
+    const place = reachedPlace(lookup);
+    const { rules } = this.volume;
+    const isDrive = place.parent?.path === '/' && rules.isDrive(place.name);
+    return rules.forbidden?.test(place.name) && !isDrive ? refuse('ENOENT') : place;
+  }
+}
+
+/** The mount that holds a place, or would. */
+function mountAt(place: Place): Mount {
+  return place.node?.mount ?? place.mount!;
 }
 
 function originOf(node: Inode): string | undefined {
   return node.kind === 'file' ? node.origin : node.kind === 'directory' ? node.lazy?.origin.path : undefined;
+}
+
+/** The names in a mapped directory that have been loaded from `source`, and still mirror it. */
+function loadedMirrorsIn(node: Inode, source: string): string[] {
+  if (node.kind !== 'directory') return [];
+  const names = Array.from(node.entries.keys(), (key) => node.spellingOf(key));
+  return names.filter((name) => originOf(node.get(name)!) === joinPath(source, name));
+}
+
+/** Of two mappings of one thing, the later decides whether it is writable. */
+function relock(existing: Inode, real: Inode): void {
+  if (existing.isLocked !== real.isLocked) Object.assign(existing, { isLocked: real.isLocked, mode: real.mode });
+  if (existing.kind === 'directory' && real.kind === 'directory') existing.lazy!.origin = real.lazy!.origin;
 }
 
 function isSameLink(a: Inode, b: Inode): boolean {

@@ -1,7 +1,7 @@
 import { PASS, type Service } from '../node-fs/forms.js';
 import { refuse } from '../volume/errors.js';
 import { EXECUTE } from '../volume/permissions.js';
-import { destinationOf } from '../volume/resolver.js';
+import { destinationOf, forgetLookups } from '../volume/resolver.js';
 import { existingNode } from '../volume/volume.js';
 import { HOST } from './host.js';
 import { bypass, callReal, mainProcess } from './switch.js';
@@ -25,6 +25,8 @@ export const chdir: Service = (volume, [path]) => {
   const owner = place.owner?.layer;
   for (const layer of volume.layers.slice(owner ? volume.layers.indexOf(owner) : 0)) layer.workingDirectory = undefined;
   if (owner) owner.workingDirectory = volume.rules.fromCanonical(place.path);
+  // Where there are drives, even a path from the root depends on the working directory.
+  forgetLookups();
   hasBeenVirtual ||= owner !== undefined;
   return undefined;
 };

@@ -7,7 +7,7 @@ import { toPath } from './paths.js';
 import { platform } from './platform.js';
 import { DECOY, isPlain, rehearse } from './rehearsal.js';
 import { route, type Route } from './routing.js';
-import { inSeries, onLaterTurn, withoutBlocking } from './timing.js';
+import { inSeries, onLaterTurn, whenPaid, withoutBlocking } from './timing.js';
 
 /** What a service answers when the call is for the real function, just as it is. */
 export const PASS = Symbol.for('file-doubles.pass');
@@ -172,22 +172,26 @@ function start(
   const { call, form } = variant;
   const delay = delayOf(call, found);
   const haste = delay > 0 ? undefined : call.haste?.(args, form);
+  // The code may change directory before the work is done, and a relative path would then lead somewhere else.
+  const base = call.paths?.some((position) => isRelative(args[position])) ? found.volume.workingDirectory : undefined;
   const work = (): void => {
+    const tab = { owed: -delay };
     let result: unknown;
     try {
-      result = withoutBlocking(() => finish(variant, found.volume, given, args));
+      result = withoutBlocking(() => finish(variant, base ? found.volume.from(base) : found.volume, given, args), tab);
     } catch (error) {
       if (haste === 'as if sync') throw error;
-      reject(error);
+      whenPaid(tab, reject, error);
       return;
     }
     if (typeof result !== 'object' || !isPromise(result)) {
-      resolve(result);
+      whenPaid(tab, resolve, result);
       return;
     }
     // Outside the promise, so that a callback that throws is an uncaught exception, as with Node.
     const pass = (settle: (value: unknown) => void) => (value: unknown) => {
-      if (!haste) onLaterTurn(settle, value);
+      if (tab.owed > 0) whenPaid(tab, settle, value);
+      else if (!haste) onLaterTurn(settle, value);
       else if (form === 'callback') process.nextTick(settle, value);
       else settle(value);
     };
@@ -199,6 +203,10 @@ function start(
   else if (!haste) inSeries(args[0], call.repeats?.(args) ?? 0, work);
   else if (haste === 'next tick' && form === 'callback') process.nextTick(work);
   else work();
+}
+
+function isRelative(path: unknown): boolean {
+  return typeof path === 'string' && !path.startsWith('/');
 }
 
 function finish({ call, form, name }: Variant, volume: Volume, given: Args, args: Args): unknown {

@@ -28,20 +28,37 @@ function takeTurn(): void {
   work?.();
 }
 
-let mayBlock = true;
+/** The delays that an asynchronous call has met, less the time that it has waited. */
+export interface Tab {
+  owed: number;
+}
+
+let tab: Tab | undefined;
 
 /** Holds up a synchronous call. */
 export function block(milliseconds: number): void {
-  if (mayBlock && milliseconds > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+  if (tab) tab.owed += milliseconds;
+  else if (milliseconds > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
-/** Runs the work of an asynchronous call, which has already waited for its delays on a timer. */
-export function withoutBlocking<T>(work: () => T): T {
-  const before = mayBlock;
-  mayBlock = false;
+/** The tab of the asynchronous call in progress, for the part of its work that comes later. */
+export function currentTab(): Tab | undefined {
+  return tab;
+}
+
+/** Passes on the outcome of an asynchronous call once it owes no more time, by a timer that fake clocks control. */
+export function whenPaid({ owed }: Tab, settle: (outcome: unknown) => void, outcome: unknown): void {
+  if (owed > 0) setTimeout(settle, owed, outcome);
+  else settle(outcome);
+}
+
+/** Runs the work of an asynchronous call, whose delays go on a tab. */
+export function withoutBlocking<T>(work: () => T, own: Tab = tab ?? { owed: 0 }): T {
+  const before = tab;
+  tab = own;
   try {
     return work();
   } finally {
-    mayBlock = before;
+    tab = before;
   }
 }

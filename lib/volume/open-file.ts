@@ -44,7 +44,7 @@ export class OpenFile implements Subject {
 
   /** Performs an operation on the descriptor. */
   perform<T>(operation: Operation, syscall: string, body: (length: number) => T, length?: number): T {
-    return this.volume.perform({ operation, place: this.place, syscall, length }, body);
+    return this.volume.perform({ operation, place: this.place, syscall, length, onlyReads: !this.how.writes }, body);
   }
 
   read(target: Uint8Array, offset: number, length: number, position?: number): number {

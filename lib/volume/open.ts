@@ -17,7 +17,7 @@ export function followOf(how: OpenMode): Follow {
 /** Opens the file at a path in memory, creating it with `mode` if asked to. */
 export function open(volume: Volume, path: string, how: OpenMode, mode: number): OpenFile {
   const lookup = volume.resolve(path, how.creates && path.endsWith('/') ? 'never' : followOf(how));
-  return volume.perform(attemptOn('open', lookup, { syscall: 'open', path }), () => {
+  return volume.perform(attemptOn('open', lookup, { syscall: 'open', path }, !how.writes && !how.creates), () => {
     if (how.creates && how.needsDirectory) refuse('EINVAL');
     if (how.creates && lookup.ending === 'slash' && lookup.failure === undefined) refuse('EISDIR');
     const { node } = lookup.place;

@@ -1,10 +1,14 @@
-import { posix } from 'node:path';
+import { posix, win32 } from 'node:path';
 
 /** The systems whose file rules a fake file system can follow. */
 export type OperatingSystem = 'linux' | 'macos' | 'windows';
 
 /** How one system names files and reports errors. Inside the volume every path is canonical: POSIX-like. */
 export interface OsRules {
+  /** The same for two sets of rules that `rulesFor` made from the same choices. */
+  readonly signature?: string;
+  /** For joining and splitting paths as the system spells them. */
+  readonly paths: typeof posix;
   /** Maps a name to the key it is stored under. Absent where names match only exactly. */
   readonly fold: ((name: string) => string) | undefined;
   /** Matches names that cannot be created. */
@@ -25,6 +29,7 @@ export interface OsRules {
 const unchanged = (path: string): string => path;
 
 const LINUX: OsRules = {
+  paths: posix,
   fold: undefined,
   forbidden: undefined,
   posixModes: true,
@@ -41,6 +46,7 @@ const MACOS: OsRules = { ...LINUX, maxPathBytes: 1024, maxLinks: 32, errorCodes:
 // `C:` is the root. Other drives and shares are entries of the root named `D:` or `server:share`,
 // which no Windows file can be called.
 const WINDOWS: OsRules = {
+  paths: win32,
   fold: undefined,
   forbidden: /[<>:"|?*\p{Cc}]/u,
   posixModes: false,
@@ -91,7 +97,12 @@ function foldFor(os: OperatingSystem, caseSensitive: boolean): OsRules['fold'] {
 /** The rules of a system, the host's by default, with the exceptions asked for. */
 export function rulesFor(choice: { os?: OperatingSystem; caseSensitive?: boolean; posixModes?: boolean }): OsRules {
   const { os = HOST, caseSensitive = os === 'linux', posixModes = SYSTEMS[os].posixModes } = choice;
-  return { ...SYSTEMS[os], fold: foldFor(os, caseSensitive), posixModes };
+  return {
+    ...SYSTEMS[os],
+    fold: foldFor(os, caseSensitive),
+    posixModes,
+    signature: [os, caseSensitive, posixModes].join(),
+  };
 }
 
 /** The rules of the system that runs the process. */

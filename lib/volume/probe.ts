@@ -26,7 +26,7 @@ export class Probe {
   /** Called after the content at the path itself changes. */
   onWrite: (() => void) | undefined = undefined;
   /** Told of every operation that is logged. */
-  onRecord: ((operation: Operation, place: Place) => void) | undefined = undefined;
+  onRecord: ((operation: Operation, place: Place, onlyReads?: boolean) => void) | undefined = undefined;
   /** The probes on paths beneath, by folded name. */
   nested: Map<string, Probe> | undefined = undefined;
   /** Set on a probe that watches nothing, and only leads to nested ones. */
@@ -58,10 +58,16 @@ export class Probe {
     return refuse(due.code, true);
   }
 
-  record(operation: Operation, place: Place, bytes: number | undefined, error: SystemCallError | undefined): void {
+  record(
+    operation: Operation,
+    place: Place,
+    bytes: number | undefined,
+    error: SystemCallError | undefined,
+    onlyReads?: boolean,
+  ): void {
     (this.log ??= new OperationLog()).add(operation, place, bytes, error);
     if (this.faults && bytes) this.spendAllowance(operation, bytes);
-    this.onRecord?.(operation, place);
+    this.onRecord?.(operation, place, onlyReads);
   }
 
   private spendAllowance(operation: Operation, bytes: number): void {

@@ -4,7 +4,7 @@ import { type Inode, TYPE } from './inode.js';
 import { Claim, type Layer, type Mark } from './layer.js';
 import { Mount } from './mount.js';
 import { exceeds, joinPath, splitPath } from './names.js';
-import type { OsRules } from './os-rules.js';
+import { HOST_RULES, type OsRules } from './os-rules.js';
 import { EXECUTE, permits, permitsAnyone, type User } from './permissions.js';
 import { Place, type Sighting } from './place.js';
 import type { Probe } from './probe.js';
@@ -113,7 +113,9 @@ export class Resolver {
       const base = rules.toCanonical(this.volume.workingDirectory);
       const canonical = rules.toCanonical(path, base);
       if (canonical.startsWith('/')) lookup = this.resolveAbsolute(canonical);
-      else lookup = this.walk({ ...this.resolve(`${base}/.`, 'always'), isDetour }, canonical, false);
+      else lookup = this.walk({ ...this.resolveAbsolute(`${base}/.`), isDetour }, canonical, false);
+      // The disk would take another system's spelling for an odd name in the working directory.
+      if (rules.paths !== HOST_RULES.paths && canonical !== path) lookup = { ...lookup, isDetour: true };
     }
     if (path === '') return { ...lookup, failure: 'ENOENT' };
     if (exceeds(path, rules.maxPathBytes - 1)) return { ...lookup, failure: 'ENAMETOOLONG' };
@@ -147,7 +149,7 @@ export class Resolver {
   }
 
   private walk(start: Lookup, path: string, followsLast: boolean): Lookup {
-    if (start.failure !== undefined) return { ...start, rest: `${start.rest}/${path}` };
+    if (start.failure !== undefined) return { ...start, rest: `${start.rest}/${path}`.replace(/(^|\/)\.\//, '$1') };
     let { place, ending, isDetour, isPublic } = start;
     let endsInSlash = path.endsWith('/');
     let linksLeft = this.volume.rules.maxLinks;
@@ -172,7 +174,7 @@ export class Resolver {
         ending = name;
         if (name === '.') continue;
         isDetour ||= !place.isOnDisk;
-        place = place.parent ?? place;
+        if (!this.volume.rules.isDrive(place.name)) place = place.parent ?? place;
         continue;
       }
       ending = 'name';

@@ -1,7 +1,16 @@
-import { cannotServe, codeOf, Refusal, refuse, type Request, type SystemCallError, systemCallError } from './errors.js';
+import {
+  cannotServe,
+  codeOf,
+  injectedErrors,
+  Refusal,
+  refuse,
+  type Request,
+  type SystemCallError,
+  systemCallError,
+} from './errors.js';
 import type { Host } from './host.js';
 import type { Inode } from './inode.js';
-import type { Layer } from './layer.js';
+import { Layer } from './layer.js';
 import { exceeds } from './names.js';
 import { HOST_RULES, type OsRules } from './os-rules.js';
 import { permits, permitsAnyone, type User, WRITE } from './permissions.js';
@@ -18,6 +27,8 @@ export interface Attempt extends Request {
   readonly probes?: readonly Probe[];
   /** For a read or write: how many bytes are asked for. */
   readonly length?: number;
+  /** For an operation on an open file: whether it is only to be read. */
+  readonly onlyReads?: boolean | undefined;
 }
 
 /**
@@ -59,6 +70,13 @@ export class Volume {
     return this.virtualDirectory ?? this.host.workingDirectory();
   }
 
+  /** The same files, with relative paths starting from `directory`. */
+  from(directory: string): Volume {
+    if (directory === this.workingDirectory) return this;
+    const anchor = Object.assign(new Layer(), { workingDirectory: directory });
+    return new Volume([...this.layers, anchor], this.host, this.chosenUser, this.shuffle, this.inspected);
+  }
+
   resolve(path: string, follow: Follow): Lookup {
     return this.resolver.resolve(path, follow);
   }
@@ -95,7 +113,7 @@ export class Volume {
       throw error ?? thrown;
     } finally {
       const bytes = attempt.length === undefined ? undefined : ((result as number | undefined) ?? 0);
-      for (const probe of probes) probe.record(operation, place, bytes, error);
+      for (const probe of probes) probe.record(operation, place, bytes, error, attempt.onlyReads);
     }
   }
 
@@ -118,7 +136,11 @@ export class Volume {
     const isRefusal = thrown instanceof Refusal;
     const code = codeOf(thrown);
     if (code === undefined || code.startsWith('ERR_')) return undefined;
-    if (isRefusal && thrown.injected) return systemCallError(code, request);
+    if (isRefusal && thrown.injected) {
+      const error = systemCallError(code, request);
+      injectedErrors.add(error);
+      return error;
+    }
     const { errorCodes } = this.rules;
     return systemCallError(errorCodes[`${request.syscall} ${code}`] ?? errorCodes[code] ?? code, request);
   }
@@ -130,10 +152,15 @@ export interface PathRequest extends Request {
 }
 
 /** The attempt at an operation on wherever a lookup led. */
-export function attemptOn(operation: Operation, lookup: Lookup, { syscall, path, dest }: Request): Attempt {
+export function attemptOn(
+  operation: Operation,
+  lookup: Lookup,
+  { syscall, path, dest }: Request,
+  onlyReads?: boolean,
+): Attempt {
   let { place } = lookup;
   if (lookup.rest) place = Object.create(place, { path: { value: destinationOf(lookup) } }) as Place;
-  return { operation, place, syscall, path, dest };
+  return { operation, place, syscall, path, dest, onlyReads };
 }
 
 /** The place where a lookup ended, if its directory was reached and its name is legal. */

@@ -1,4 +1,3 @@
-import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { codeOf, isSystemCallError, reportAs } from '../../volume/errors.js';
 import type { SyncFs } from '../call.js';
 import { codedError, nativeError } from '../node-errors.js';
@@ -9,6 +8,7 @@ import {
   exactTimesOf,
   isSameFile,
   type Pair,
+  type Paths,
   pairsIn,
   peek,
   statOf,
@@ -30,6 +30,7 @@ function natively(path: string, work: () => void): void {
 export class NativeCopy {
   constructor(
     private readonly fs: SyncFs,
+    private readonly paths: Paths,
     private readonly options: CopyOptions,
     private readonly isSync: boolean,
   ) {}
@@ -59,10 +60,10 @@ export class NativeCopy {
             `Cannot overwrite directory ${destination} with non-directory ${source}`,
           );
     }
-    const prefix = source.endsWith(sep) ? source : source + sep;
-    const parent = dirname(destination);
+    const prefix = source.endsWith(this.paths.sep) ? source : source + this.paths.sep;
+    const parent = this.paths.dirname(destination);
     const isInside = isDirectory && destination.startsWith(prefix);
-    if (isInside || (parent !== dirname(source) && isSameFile(inode, peek(fs, parent))))
+    if (isInside || (parent !== this.paths.dirname(source) && isSameFile(inode, peek(fs, parent))))
       throw intoItself(prefix, destination);
     if (isDirectory && !recursive) {
       throw codedError('ERR_FS_EISDIR', `Recursive option not enabled, cannot copy a directory: ${prefix}`);
@@ -97,7 +98,7 @@ export class NativeCopy {
       if (IS_THOROUGH && isNew) waiting.push(() => fs.chmodSync(pair.destination, mode));
       if (IS_THOROUGH && this.options.preserveTimestamps) waiting.push(() => this.copyTimes(pair));
       natively(pair.source, () => {
-        for (const child of pairsIn(fs.readdirSync(pair.source), pair)) waiting.push(child);
+        for (const child of pairsIn(this.paths, fs.readdirSync(pair.source), pair)) waiting.push(child);
       });
     };
     if (peek(fs, top.destination, false)?.isSymbolicLink() && NODE_MAJOR < 24)
@@ -112,7 +113,7 @@ export class NativeCopy {
       let stats = fs.lstatSync(pair.source);
       const isFollowed = IS_THOROUGH && this.options.dereference && stats.isSymbolicLink();
       if (isFollowed) stats = fs.statSync(pair.source);
-      natively(dirname(pair.destination), () => {
+      natively(this.paths.dirname(pair.destination), () => {
         if (stats.isSymbolicLink()) this.copyLink(pair);
         else if (stats.isDirectory()) enter(pair);
         else if (isFollowed && (this.options.force ?? true) && peek(fs, pair.destination)) this.overwrite(pair);
@@ -126,7 +127,7 @@ export class NativeCopy {
     const { source, destination } = pair;
     const existing = peek(this.fs, destination);
     if (existing && !existing.isFile())
-      throw nativeError(NODE_MAJOR >= 24 ? 'EINVAL' : 'ENOTSUP', 'cp', dirname(destination));
+      throw nativeError(NODE_MAJOR >= 24 ? 'EINVAL' : 'ENOTSUP', 'cp', this.paths.dirname(destination));
     if (existing && !force && errorOnExist) {
       const message = `[ERR_FS_CP_EEXIST]: Target already exists: cp returned EEXIST (${destination} already exists)`;
       throw codedError('ERR_FS_CP_EEXIST', message);
@@ -146,15 +147,19 @@ export class NativeCopy {
     if (existing && fs.lstatSync(destination).isSymbolicLink()) {
       // Node compares the two targets as they are written.
       const replaced = fs.readlinkSync(destination);
-      const isInside = !this.options.dereference && isAbsolute(target) && contains(target, replaced);
+      const isInside =
+        !this.options.dereference && this.paths.isAbsolute(target) && contains(this.paths, target, replaced);
       if (isInside && peek(fs, target)?.isDirectory()) throw intoItself(target, replaced);
-      if (existing.isDirectory() && contains(replaced, target)) {
+      if (existing.isDirectory() && contains(this.paths, replaced, target)) {
         throw codedError('ERR_FS_CP_SYMLINK_TO_SUBDIRECTORY', `cannot overwrite ${replaced} with ${target}`);
       }
       fs.unlinkSync(destination);
     } else if (existing?.isFile() && !this.options.dereference) throw nativeError('EEXIST', 'cp', destination);
-    const absolute = resolve(dirname(source), target);
-    fs.symlinkSync(this.isSync ? this.canonical(absolute) : isAbsolute(target) ? target : absolute, destination);
+    const absolute = this.paths.resolve(this.paths.dirname(source), target);
+    fs.symlinkSync(
+      this.isSync ? this.canonical(absolute) : this.paths.isAbsolute(target) ? target : absolute,
+      destination,
+    );
   }
 
   /** The real path of as much of a path as exists, and then the rest. */
@@ -163,7 +168,7 @@ export class NativeCopy {
       return this.fs.realpathSync(path);
     } catch (error) {
       if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') throw error;
-      return join(this.canonical(dirname(path)), basename(path));
+      return this.paths.join(this.canonical(this.paths.dirname(path)), this.paths.basename(path));
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
-import { join, resolve, sep } from 'node:path';
 import { isSystemCallError } from '../../volume/errors.js';
+import type { OsRules } from '../../volume/os-rules.js';
 import type { SyncFs } from '../call.js';
 
 /** The options of `cp`. */
@@ -15,6 +15,9 @@ export interface CopyOptions {
   verbatimSymlinks?: boolean;
 }
 
+/** `node:path` for the system whose rules apply. */
+export type Paths = OsRules['paths'];
+
 /** An entry, and where its copy goes. */
 export interface Pair {
   readonly source: string;
@@ -22,13 +25,16 @@ export interface Pair {
 }
 
 /** The pairs for a directory's entries, last first: they are taken from a stack, since trees can be very deep. */
-export function pairsIn(names: string[], { source, destination }: Pair): Pair[] {
-  return names.reverse().map((name) => ({ source: join(source, name), destination: join(destination, name) }));
+export function pairsIn(paths: Paths, names: string[], { source, destination }: Pair): Pair[] {
+  return names
+    .reverse()
+    .map((name) => ({ source: paths.join(source, name), destination: paths.join(destination, name) }));
 }
 
 /** Whether one path is another or lies beneath it, going by their text. */
-export function contains(outer: string, inner: string): boolean {
-  return join(resolve(inner), sep).startsWith(join(resolve(outer), sep));
+export function contains(paths: Paths, outer: string, inner: string): boolean {
+  const asDirectory = (path: string): string => paths.join(paths.resolve(path), paths.sep);
+  return asDirectory(inner).startsWith(asDirectory(outer));
 }
 
 export function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {

@@ -1,14 +1,13 @@
 import type { Stats } from 'node:fs';
-import { dirname, isAbsolute, resolve } from 'node:path';
 import { isPromise, isUint8Array } from 'node:util/types';
 import { codeOf, reportAs } from '../../volume/errors.js';
 import type { Call, SyncFs } from '../call.js';
 import { codedError, type Objection, pathIsBuffer, systemError } from '../node-errors.js';
 import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
-import { onLaterTurn } from '../timing.js';
+import { currentTab, onLaterTurn, withoutBlocking } from '../timing.js';
 import { NativeCopy } from './copy-native.js';
-import { contains, type CopyOptions, isSameFile, type Pair, pairsIn, peek, statOf } from './copy-rules.js';
+import { contains, type CopyOptions, isSameFile, type Pair, type Paths, pairsIn, peek, statOf } from './copy-rules.js';
 
 function objection(
   kind: Parameters<typeof systemError>[0],
@@ -28,10 +27,11 @@ class TreeCopy {
 
   constructor(
     private readonly fs: SyncFs,
+    private readonly paths: Paths,
     private readonly options: CopyOptions,
     private readonly isSync: boolean,
   ) {
-    this.native = new NativeCopy(fs, options, isSync);
+    this.native = new NativeCopy(fs, paths, options, isSync);
     this.isMostlyNative = isSync && NODE_MAJOR >= 22;
   }
 
@@ -51,7 +51,7 @@ class TreeCopy {
     const stats = statOf(this.fs, source, this.options.dereference);
     const existing = this.statIfThere(destination, this.options.dereference);
     if (!this.isMostlyNative) {
-      checkPair(pair, stats, existing);
+      checkPair(this.paths, pair, stats, existing);
       if (isTop) this.prepareParent(pair, stats);
     }
     if (stats.isDirectory()) this.copyDirectory(pair, stats, existing);
@@ -74,15 +74,17 @@ class TreeCopy {
 
   /** Refuses a destination that a link puts inside the source, and makes its directory. */
   private prepareParent({ source, destination }: Pair, stats: Stats): void {
-    const stop = resolve(dirname(source));
+    const stop = this.paths.resolve(this.paths.dirname(source));
     for (let path = destination; ;) {
-      const parent = resolve(dirname(path));
-      const found = parent === stop || parent === dirname(parent) ? undefined : this.statIfThere(parent, true);
+      const parent = this.paths.resolve(this.paths.dirname(path));
+      const found =
+        parent === stop || parent === this.paths.dirname(parent) ? undefined : this.statIfThere(parent, true);
       if (!found) break;
       if (isSameFile(stats, found)) throw intoItself(source, path, path);
       path = parent;
     }
-    if (!this.fs.existsSync(dirname(destination))) this.fs.mkdirSync(dirname(destination), { recursive: true });
+    if (!this.fs.existsSync(this.paths.dirname(destination)))
+      this.fs.mkdirSync(this.paths.dirname(destination), { recursive: true });
   }
 
   private copyDirectory(pair: Pair, stats: Stats, existing: Stats | undefined): void {
@@ -111,7 +113,7 @@ class TreeCopy {
     }
     if (preserveTimestamps && NODE_MAJOR >= 26) this.steps.push(() => this.copyTimes(pair));
     const names = reportAs({ syscall: 'opendir', path: source }, () => fs.readdirSync(source));
-    for (const child of pairsIn(names, pair)) this.steps.push(child);
+    for (const child of pairsIn(this.paths, names, pair)) this.steps.push(child);
   }
 
   private copyFile(pair: Pair, stats: Stats, existing: Stats | undefined): void {
@@ -140,12 +142,15 @@ class TreeCopy {
   private copyLink({ source, destination }: Pair, existing: Stats | undefined): void {
     const { fs, isSync } = this;
     const written = fs.readlinkSync(source);
-    const target = this.options.verbatimSymlinks || isAbsolute(written) ? written : resolve(dirname(source), written);
+    const target =
+      this.options.verbatimSymlinks || this.paths.isAbsolute(written)
+        ? written
+        : this.paths.resolve(this.paths.dirname(source), written);
     if (existing?.isSymbolicLink()) {
-      const replaced = resolve(dirname(destination), fs.readlinkSync(destination));
+      const replaced = this.paths.resolve(this.paths.dirname(destination), fs.readlinkSync(destination));
       const mayNest = NODE_MAJOR < 24 || peek(fs, source)?.isDirectory();
-      if (mayNest && contains(target, replaced)) throw intoItself(target, replaced, destination);
-      if (fs.statSync(isSync ? destination : source).isDirectory() && contains(replaced, target)) {
+      if (mayNest && contains(this.paths, target, replaced)) throw intoItself(target, replaced, destination);
+      if (fs.statSync(isSync ? destination : source).isDirectory() && contains(this.paths, replaced, target)) {
         const message = `cannot overwrite ${replaced} with ${target}`;
         throw objection('ERR_FS_CP_SYMLINK_TO_SUBDIRECTORY', 'EINVAL', message, destination);
       }
@@ -155,7 +160,7 @@ class TreeCopy {
   }
 }
 
-function checkPair({ source, destination }: Pair, stats: Stats, existing: Stats | undefined): void {
+function checkPair(paths: Paths, { source, destination }: Pair, stats: Stats, existing: Stats | undefined): void {
   if (isSameFile(stats, existing))
     throw objection('ERR_FS_CP_EINVAL', 'EINVAL', 'src and dest cannot be the same', destination);
   if (existing && stats.isDirectory() && !existing.isDirectory()) {
@@ -166,7 +171,7 @@ function checkPair({ source, destination }: Pair, stats: Stats, existing: Stats 
     const message = `cannot overwrite directory ${destination} with non-directory ${source}`;
     throw objection('ERR_FS_CP_NON_DIR_TO_DIR', 'ENOTDIR', message, destination);
   }
-  if (stats.isDirectory() && contains(source, destination)) throw intoItself(source, destination, destination);
+  if (stats.isDirectory() && contains(paths, source, destination)) throw intoItself(source, destination, destination);
 }
 
 function alreadyExists(path: string): Error {
@@ -191,11 +196,12 @@ function runNow(copy: Generator<unknown, void, unknown>): void {
 }
 
 async function runWhenAnswered(copy: Generator<unknown, void, unknown>): Promise<void> {
+  const tab = currentTab();
   for (let next = copy.next(), isFirst = true; !next.done; isFirst = false) {
     const answer = await next.value;
     // The filter is first asked during the call. If it agrees, the work waits for the event loop like any other.
     if (isFirst && answer) await new Promise((resolve) => onLaterTurn(resolve));
-    next = copy.next(answer);
+    next = withoutBlocking(() => copy.next(answer), tab);
   }
 }
 
@@ -214,14 +220,15 @@ export const CP: Call = {
   paths: [0, 1],
   writes: true,
   spansBorder: true,
+  walksLinks: (args) => (args[2] as CopyOptions | null | undefined)?.recursive === true,
   operations: ['open', 'read', 'write', 'close'],
   params: [plain.routed, plain.routed, copyOptions],
   fits: (_: string, __: string, options?: CopyOptions) => !(options?.dereference && options.verbatimSymlinks),
   haste: (args) => ((args[2] as CopyOptions | undefined)?.filter ? 'at once' : undefined),
   passesUndefined: true,
-  run({ fs, form, given }, source: string, destination: string, options: CopyOptions = {}) {
+  run({ volume, fs, form, given }, source: string, destination: string, options: CopyOptions = {}) {
     if ((form !== 'sync' || NODE_MAJOR < 22) && given.some(isUint8Array)) throw pathIsBuffer();
-    const copy = new TreeCopy(fs, options, form === 'sync').run({ source, destination });
+    const copy = new TreeCopy(fs, volume.rules.paths, options, form === 'sync').run({ source, destination });
     if (form !== 'sync') return runWhenAnswered(copy);
     runNow(copy);
     return undefined;

@@ -1,5 +1,4 @@
 import type { Dirent } from 'node:fs';
-import { join } from 'node:path';
 import { isUint8Array } from 'node:util/types';
 import type { Directory } from '../../volume/directory.js';
 import { reportAs } from '../../volume/errors.js';
@@ -46,6 +45,7 @@ function leadsToDirectory({ volume }: Context, path: string): boolean {
 /** Lists a tree in Node's order: level by level, or for promises before Node 26 the last directory found first. */
 function listTree(context: Context, root: string, { encoding, withFileTypes }: ListOptions): unknown[] {
   const { volume, form } = context;
+  const { paths } = volume.rules;
   const usesStack = form === 'promise' && NODE_MAJOR < 26;
   const followsLinks = !withFileTypes || (!usesStack && NODE_MAJOR >= 22);
   const takesOnlyText = NODE_MAJOR < 26 && (encoding === 'buffer' || isUint8Array(context.given[0]));
@@ -57,7 +57,7 @@ function listTree(context: Context, root: string, { encoding, withFileTypes }: L
     for (const name of listing.names) {
       const type = listing.typeOf(name);
       if (takesOnlyText && (!withFileTypes || type === TYPE.directory)) throw pathIsBuffer();
-      const child = { path: join(path, name), relative: join(relative, name) };
+      const child = { path: paths.join(path, name), relative: paths.join(relative, name) };
       found.push(
         withFileTypes ? direntOf(encodeName(name, encoding), type, path) : encodeName(child.relative, encoding),
       );
@@ -79,7 +79,7 @@ function* entriesFrom(
   for (const directory of waiting) {
     for (const dirent of directory.dirents) {
       if (options.recursive && dirent.isDirectory()) {
-        const child = join(directory.path, dirent.name);
+        const child = volume.rules.paths.join(directory.path, dirent.name);
         const listing = readDirectory(volume, { syscall: 'opendir', path: child });
         waiting.push({ path: child, dirents: direntsOf(listing, child, options.encoding) });
       }
@@ -94,6 +94,7 @@ const SHARED = { paths: [0], spansBorder: true, operations: ['readdir'], params:
 export const LISTING_CALLS: Calls = {
   readdir: {
     ...SHARED,
+    walksLinks: (args) => (args[1] as ListOptions | null | undefined)?.recursive === true,
     haste: (args, form) =>
       NODE_MAJOR < 22 && form === 'callback' && (args[1] as ListOptions | undefined)?.recursive
         ? 'as if sync'

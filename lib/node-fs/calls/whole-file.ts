@@ -9,7 +9,7 @@ import { codedError, throwIfAborted, wrongType } from '../node-errors.js';
 import { type EncodingOr, optionsOf, toArgument } from '../paths.js';
 import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
-import { withoutBlocking } from '../timing.js';
+import { currentTab, withoutBlocking } from '../timing.js';
 import { bytesOf } from './transfers.js';
 
 interface FileOptions {
@@ -112,17 +112,18 @@ async function writeChunks(
   chunks: AsyncIterable<Chunk>,
   { encoding, signal, flush }: FileOptions & { encoding?: unknown },
 ): Promise<void> {
+  const tab = currentTab();
   try {
     throwIfAborted(signal);
     for await (const chunk of chunks) {
       throwIfAborted(signal);
-      withoutBlocking(() => file.writeAll(toBytes(chunk, encoding)));
+      withoutBlocking(() => file.writeAll(toBytes(chunk, encoding)), tab);
     }
   } catch (error) {
-    if (isOwn) withoutBlocking(() => closeAfterFailure(file));
+    if (isOwn) withoutBlocking(() => closeAfterFailure(file), tab);
     throw error;
   }
-  withoutBlocking(() => withFile(file, isOwn, () => flush && file.sync('fsync')));
+  withoutBlocking(() => withFile(file, isOwn, () => flush && file.sync('fsync')), tab);
 }
 
 function writeCall(defaultFlag: string): Call {
