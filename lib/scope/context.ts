@@ -32,6 +32,8 @@ function scopeEndedBy(context: object, addHook: (hook: () => void) => void): Sco
 }
 
 function offers<T>(context: unknown, method: keyof T & string): context is T {
+  // The global object, which is `this` in a plain call, has mocha's `after`.
+  if (context === globalThis) return false;
   return typeof (context as Record<string, unknown> | null | undefined)?.[method] === 'function';
 }
 

@@ -6,7 +6,7 @@ interface Runnable {
   readonly type?: string;
   readonly title: string;
   readonly parent?: Suite;
-  run(done: (error?: unknown) => void): void;
+  readonly state?: string;
 }
 
 interface Suite {
@@ -24,53 +24,70 @@ export interface MochaContext {
   runnable(): unknown;
 }
 
-const suiteScopes = new WeakMap<Suite, Scope>();
-/** By root suite: the scope of the test that is running, once it has one. */
-const testScopes = new WeakMap<Suite, { current: Scope | undefined }>();
+/** The suite and those around it, from the inside out. */
+function lineageOf(suite: Suite | undefined): Suite[] {
+  return suite ? [suite, ...lineageOf(suite.parent)] : [];
+}
 
 /** Adds a hook after the user's own. Mocha skips the rest of a list when one fails, so each of those is a way out too. */
-function addLastHook(suite: Suite, kind: HookKind, close: () => void): void {
+function addLastHook(suite: Suite, kind: HookKind, close: (test?: Runnable) => void): void {
+  // One of them may be running already, so there is no call left to wrap. But mocha marks a hook that fails.
   for (const hook of suite.getHooks(kind)) {
-    const run = hook.run.bind(hook);
-    hook.run = (done) =>
-      run((error) => {
-        if (error) close();
-        done(error);
-      });
+    let { state } = hook;
+    Object.defineProperty(hook, 'state', {
+      configurable: true,
+      get: () => state,
+      set(value: string | undefined) {
+        state = value;
+        if (state === 'failed') close();
+      },
+    });
   }
-  suite[kind]('file-doubles: clean up', close);
+  suite[kind]('file-doubles: clean up', function (this: { currentTest?: Runnable }) {
+    close(this.currentTest);
+  });
 }
 
-function scopeOfSuite(suite: Suite): Scope {
-  let scope = suiteScopes.get(suite);
-  if (!scope) {
-    suiteScopes.set(suite, (scope = new Scope()));
-    addLastHook(suite, 'afterAll', scope.close);
+/** The scopes under one root suite. */
+class Lifetimes {
+  private readonly suites = new Map<Suite, Scope>();
+  private test: Scope | undefined = undefined;
+
+  constructor(private readonly root: Suite) {
+    addLastHook(root, 'afterEach', (test) => this.closeAllBut(test ? lineageOf(test.parent) : [...this.suites.keys()]));
+    addLastHook(root, 'afterAll', () => this.closeAllBut([]));
   }
-  return scope;
+
+  ofTest(): Scope {
+    return (this.test ??= new Scope());
+  }
+
+  ofSuite(suite: Suite): Scope {
+    let scope = this.suites.get(suite);
+    if (!scope) {
+      this.suites.set(suite, (scope = new Scope()));
+      if (suite !== this.root) addLastHook(suite, 'afterAll', scope.close);
+    }
+    return scope;
+  }
+
+  /** A suite that has ended is closed again, since code that timed out there may have gone on to register. */
+  private closeAllBut(running: readonly Suite[]): void {
+    this.test?.close();
+    this.test = undefined;
+    for (const [suite, scope] of this.suites) if (!running.includes(suite)) scope.close();
+  }
 }
 
-function scopeOfTest(suite: Suite): Scope {
-  let root = suite;
-  while (root.parent) root = root.parent;
-  const slot = testScopes.get(root) ?? { current: undefined };
-  if (!testScopes.has(root)) {
-    testScopes.set(root, slot);
-    const close = (): void => {
-      slot.current?.close();
-      slot.current = undefined;
-    };
-    addLastHook(root, 'afterEach', close);
-    // For a test that registers after it has timed out.
-    addLastHook(root, 'afterAll', close);
-  }
-  return (slot.current ??= new Scope());
-}
+const lifetimesByRoot = new WeakMap<Suite, Lifetimes>();
 
 /** The scope of the suite in `before` and `after`, and of the test anywhere else. */
 export function scopeOfMocha(context: MochaContext): Scope | undefined {
   const runnable = context.runnable() as Runnable | undefined;
   if (!runnable?.parent) return undefined;
+  const root = lineageOf(runnable.parent).at(-1)!;
+  const lifetimes = lifetimesByRoot.get(root) ?? new Lifetimes(root);
+  lifetimesByRoot.set(root, lifetimes);
   const isForSuite = runnable.type === 'hook' && /^"(before|after) all"/.test(runnable.title);
-  return isForSuite ? scopeOfSuite(runnable.parent) : scopeOfTest(runnable.parent);
+  return isForSuite ? lifetimes.ofSuite(runnable.parent) : lifetimes.ofTest();
 }

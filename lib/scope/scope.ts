@@ -1,7 +1,6 @@
 import { inspect } from 'node:util';
 import { openFiles } from '../node-fs/descriptors.js';
 import { type Claim, Layer } from '../volume/layer.js';
-import { joinPath } from '../volume/names.js';
 import type { OsRules } from '../volume/os-rules.js';
 import type { User } from '../volume/permissions.js';
 import type { Probe } from '../volume/probe.js';
@@ -179,8 +178,10 @@ export class Scope {
     }
     const layer = stratum.layer.isLent ? (stratum.layer = stratum.layer.copy()) : stratum.layer;
     layer.remove(claim);
-    if (joinPath(layer.workingDirectory ?? '', '').startsWith(joinPath(claim.path, '')))
-      layer.workingDirectory = undefined;
+    stack.restack();
+    if (layer.workingDirectory === undefined || !this.survey.resolve(layer.workingDirectory, 'never').place.isOnDisk)
+      return;
+    layer.workingDirectory = undefined;
     stack.restack();
   }
 
