@@ -6,7 +6,7 @@ import { ATTRIBUTE_RULES, type Attributes, withTimes } from './attributes.js';
 import { Double } from './double.js';
 import { mirrorOf, realSource } from './real-paths.js';
 import type { Registration } from './registration.js';
-import { checkContent, checkOptions, ENCODING, FUNCTION, type PathLike } from './validation.js';
+import { checkContent, checkEncodable, checkOptions, ENCODING, FUNCTION, type PathLike } from './validation.js';
 
 /** The options of a `FileDouble`. */
 export interface FileOptions extends Attributes {
@@ -43,6 +43,7 @@ export class FileDouble extends Double {
     super(path);
     this.declared = keep(content);
     this.options = checkOptions('FileDouble', options, FILE_RULES);
+    checkEncodable(content, this.options.encoding);
   }
 
   /** A double that starts as the real file at `realPath`. It reads the disk when it must, and writes only to memory. */
@@ -76,6 +77,7 @@ export class FileDouble extends Double {
   /** Replaces the content, as another program would. It brings back a file that was deleted. */
   setContent(content: ContentSource): this {
     checkContent(content);
+    checkEncodable(content, this.options.encoding);
     if (!this.isLive) {
       this.declared = keep(content);
       this.#realPath = undefined;

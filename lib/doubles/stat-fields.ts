@@ -18,7 +18,9 @@ for (const name of ['atime', 'mtime', 'ctime', 'birthtime']) RULES[name] = RULES
 /** Checked fields, under the names that `Stats` keeps numbers by. */
 export function toStatValues(owner: string, fields: StatFields): StatValues {
   const values: Record<string, number | bigint> = {};
-  for (const [name, value] of Object.entries(checkOptions(owner, (fields as unknown) ?? [], RULES, 'stat field'))) {
+  const given: unknown = fields;
+  if (given === undefined) throw new TypeError(`${owner} needs stat fields, such as { size: 5 }.`);
+  for (const [name, value] of Object.entries(checkOptions(owner, fields, RULES, 'stat field'))) {
     const isSize = name === 'size' && !(typeof value === 'bigint' && value >= 0n);
     values[name.endsWith('time') ? `${name}Ms` : name] = isSize ? parseSize(value as Size) : (value as number);
   }

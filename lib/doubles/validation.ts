@@ -1,9 +1,10 @@
 import { isAbsolute, resolve, win32 } from 'node:path';
 import { inspect } from 'node:util';
-import { isDate, isUint8Array } from 'node:util/types';
+import { isAnyArrayBuffer, isDate, isUint8Array } from 'node:util/types';
 import { Content, type ContentSource } from '../content/content.js';
 import { parseSize, type Size } from '../content/size.js';
 import { toPath } from '../node-fs/paths.js';
+import { exceeds } from '../volume/names.js';
 
 /** A path, as `fs` takes it. */
 export type PathLike = string | Uint8Array | URL;
@@ -95,7 +96,17 @@ export function checkPath(value: unknown, name = 'path'): string {
 /** A path from the working directory. A Windows path stays as it is, for a fake file system that knows them. */
 export function absolute(value: unknown, name?: string): string {
   const path = checkPath(value, name);
+  if (path.startsWith('file://')) {
+    throw new TypeError(`${show(path)} is a string, which fs takes for a relative path. Wrap it in new URL().`);
+  }
   return !isAbsolute(path) && win32.isAbsolute(path) ? path : resolve(path);
+}
+
+/** Like `absolute`, for a path at which something is to be put. */
+export function claimable(value: unknown): string {
+  const path = absolute(value);
+  if (!exceeds(path) || !path.split(/[/\\]/).some((name) => exceeds(name))) return path;
+  throw new TypeError(`The path ${show(path)} has a name of over 255 bytes. Shorten it.`);
 }
 
 export function isContentSource(value: unknown): value is ContentSource {
@@ -104,9 +115,29 @@ export function isContentSource(value: unknown): value is ContentSource {
 
 export function checkContent(value: unknown): asserts value is ContentSource {
   if (isContentSource(value)) return;
-  const cure = isLiteral(value) ? ' For JSON, pass JSON.stringify(value); options go after the content.' : '';
+  let cure = isAnyArrayBuffer(value) ? ' Wrap it in Buffer.from().' : '';
+  if (isLiteral(value)) cure = ' For JSON, pass JSON.stringify(value); options go after the content.';
   throw new TypeError(
     `The content must be a string, a Buffer, a Uint8Array or a Content. Received ${show(value)}.${cure}`,
+  );
+}
+
+/** By encoding, the characters that `Buffer` would drop or turn into others without a word. */
+const UNENCODABLE: readonly (readonly [encodings: RegExp, characters: RegExp])[] = [
+  [/^(latin1|binary)$/i, /[\u{100}-\u{10ffff}]/u],
+  [/^ascii$/i, /\P{ASCII}/u],
+  [/^hex$/i, /[^\da-f]/iu],
+  [/^base64/i, /[^\w\s+/=-]/u],
+];
+
+/** Throws for text that would not survive its encoding. */
+export function checkEncodable(content: ContentSource, encoding: BufferEncoding | undefined): void {
+  if (encoding === undefined || typeof content !== 'string') return;
+  const found = UNENCODABLE.find(([encodings]) => encodings.test(encoding))?.[1].exec(content);
+  if (!found) return;
+  throw new TypeError(
+    `The content has ${show(found[0])} at index ${found.index}, which is not ${encoding}. ` +
+      'Choose another encoding, or pass the bytes as a Buffer.',
   );
 }
 

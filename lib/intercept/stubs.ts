@@ -56,7 +56,7 @@ export class StubSet {
       );
     }
     for (const slot of missing) this.add(slot);
-    if (missing.length > 0 && this.policy.isAssigned) syncBuiltinESMExports();
+    if (missing.length > 0 && this.policy.isAssigned) syncExportsWithoutMocks();
     return slots.map((slot) => this.taps.get(slot)!.stub as SinonStub);
   }
 
