@@ -27,17 +27,24 @@ const WATCHED = Object.entries({
   writeFileUtf8: CALLS.writeFile!,
   rmSync: CALLS.rm!,
   cpSyncCheckPaths: CALLS.cp!,
+  readdirRecursive: CALLS.readdir!,
+  // From Node 26, a whole file is read or written by a job, whose `run` is told the path.
+  'ReadFileJob.run': CALLS.readFile!,
+  'WriteFileJob.run': CALLS.writeFile!,
 });
 
+type Functions = Record<string, Fn | undefined>;
+
 interface Post {
-  readonly name: string;
+  readonly holder: Functions;
+  readonly key: string;
   readonly sentry: Fn;
-  /** What the binding had before the guard was last raised. */
-  relieved: Fn;
+  /** Node's own function. */
+  readonly relieved: Fn;
 }
 
 /** Node's binding, unless it is missing, forbidden, or would warn when asked for. */
-function findBinding(): Record<string, Fn | undefined> | undefined {
+function findBinding(): Functions | undefined {
   const { binding } = mainProcess as { binding?: (name: string) => Record<string, Fn> };
   try {
     return binding?.name === 'binding' ? binding('fs') : undefined;
@@ -48,49 +55,47 @@ function findBinding(): Record<string, Fn | undefined> | undefined {
 
 /** Stands between early references and the disk. */
 export class Guard {
-  private readonly binding = findBinding() ?? {};
   private readonly posts: Post[] = [];
 
   constructor(currentVolume: () => Volume | undefined) {
+    const binding = findBinding();
     for (const [name, call] of WATCHED) {
-      const relieved = this.binding[name];
-      if (!relieved) continue;
+      const [key = name, job] = name.split('.').reverse();
+      const holder = job ? (binding?.[job]?.prototype as Functions | undefined) : binding;
+      const relieved = holder?.[key];
+      if (!holder || !relieved) continue;
       const check = (args: readonly unknown[]): void => {
         const found = route(call, currentVolume(), args);
         const writes = holds(call.writes, args);
         if (!found || (!found.place && !found.otherPlace && (found.isDetour || !writes))) return;
         if (whoIsCalling(writes) === 'program') throw escapeError(name, (found.place ?? found.otherPlace)?.path, args);
       };
-      const post: Post = {
-        name,
-        relieved,
-        sentry(...args) {
-          if (hub.forwards === 0 && hub.bypasses === 0) check(args);
-          return post.relieved.apply(this, args as unknown[]);
-        },
+      const sentry: Fn = function (...args) {
+        if (hub.forwards === 0 && hub.bypasses === 0) check(args);
+        return relieved.apply(this, args as unknown[]);
       };
-      this.posts.push(post);
+      this.posts.push({ holder, key, sentry, relieved });
     }
   }
 
   raise(): void {
     warnOfGracefulFs();
-    for (const post of this.posts) {
-      // A sentry that someone else has wrapped was never taken down.
-      if (this.binding[post.name] === post.relieved) this.binding[post.name] = post.sentry;
-    }
+    // A sentry that someone else has wrapped was never taken down.
+    for (const { holder, key, sentry, relieved } of this.posts) if (holder[key] === relieved) holder[key] = sentry;
   }
 
   lower(): void {
-    for (const post of this.posts) if (this.binding[post.name] === post.sentry) this.binding[post.name] = post.relieved;
+    for (const { holder, key, sentry, relieved } of this.posts) if (holder[key] === sentry) holder[key] = relieved;
   }
 }
 
 function escapeError(name: string, doubled: string | undefined, args: readonly unknown[]): Error {
-  const path =
-    typeof args[0] === 'number' || doubled === undefined ? (doubled ?? String(args[0])) : pathAmong(args, doubled);
+  const where =
+    doubled === undefined
+      ? `${String(args[0])}, which holds a double`
+      : `${pathAmong(args, doubled)}, which is doubled`;
   const message =
-    `file-doubles stopped a call (${name}) that would have reached the real disk at ${path}, which is doubled. ` +
+    `file-doubles stopped a call (${name}) that would have reached the real disk at ${where}. ` +
     `It was made through a reference to an fs function that was taken before file-doubles loaded. ${PRELOAD}`;
   return Object.assign(new Error(message), { code: 'ERR_FILE_DOUBLES_BYPASSED' });
 }

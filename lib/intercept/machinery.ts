@@ -92,6 +92,11 @@ export function whoIsCalling(writes: boolean): 'machinery' | 'program' | 'nobody
   return files.every((file) => file.startsWith('node:')) ? 'nobody' : 'program';
 }
 
+/** Whether the call in progress is made by an `fs.Utf8Stream`. */
+export function isUtf8StreamCalling(): boolean {
+  return callers().some((file) => file.startsWith('node:') && file.includes('utf8-stream'));
+}
+
 const hidesSomething = new WeakMap<Claim, boolean>();
 
 /** Whether a call that leads into memory is the machinery's, and belongs on the disk. */

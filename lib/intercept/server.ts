@@ -1,13 +1,13 @@
 import { PASS, type Service } from '../node-fs/forms.js';
-import { platform, type Platform } from '../node-fs/platform.js';
+import { NODE_MAJOR, platform, type Platform } from '../node-fs/platform.js';
 import { refusal, SERVICES } from '../node-fs/services.js';
 import { forgetDisk } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
 import { Guard } from './guard.js';
 import { forgetIdentity } from './host.js';
-import { isMachinery } from './machinery.js';
+import { isMachinery, isUtf8StreamCalling } from './machinery.js';
 import { DoubledModules } from './modules/index.js';
-import { callReal, hub, IDENTITY_FUNCTIONS, type Server } from './switch.js';
+import { callReal, hub, IDENTITY_FUNCTIONS, type Fn, type Server } from './switch.js';
 import { chdir, cwd, refreshWorkingDirectory } from './working-directory.js';
 
 /** Tells which doubles the running code sees. */
@@ -52,6 +52,17 @@ const server: Server = {
     };
   },
 };
+
+// A `Utf8Stream` opens its file from the callback of `mkdir`, but belongs to the doubles that were live before that.
+if (NODE_MAJOR >= 24) {
+  const mkdir = services.get('mkdir')!;
+  services.set('mkdir', (volume, args) => {
+    const isForStream = volume && typeof args[2] === 'function' && isUtf8StreamCalling();
+    if (!isForStream) return mkdir(volume, args);
+    const bound = args.with(2, server.bind(args[2] as Fn));
+    return mkdir(volume, bound) === PASS ? callReal('mkdir', bound) : undefined;
+  });
+}
 
 /** Stays on the switch for as long as there is anything to serve. */
 function update(): void {

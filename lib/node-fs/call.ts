@@ -40,6 +40,8 @@ export interface Call {
   readonly writes?: boolean | ((args: Args) => boolean);
   /** Whether it also handles real paths, as it must for a real directory with doubles in it. */
   readonly spansBorder?: boolean | ((args: Args) => boolean);
+  /** Whether it walks a tree and follows the links in it, which may lead from the disk into memory. */
+  readonly walksLinks?: (args: Args) => boolean;
   /** The operations whose delays hold back its asynchronous forms. */
   readonly operations: readonly Operation[];
   /** Turns its overloads into one list of arguments. */
@@ -72,6 +74,7 @@ const BLANK: Record<keyof Call, undefined> = {
   locate: undefined,
   writes: undefined,
   spansBorder: undefined,
+  walksLinks: undefined,
   operations: undefined,
   normalize: undefined,
   params: undefined,

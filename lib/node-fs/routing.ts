@@ -1,9 +1,12 @@
+import type { Dirent } from 'node:fs';
+import { joinPath, nameFromBytes } from '../volume/names.js';
 import type { Place } from '../volume/place.js';
 import { destinationOf, type Follow, forgetDisk, type Lookup } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
 import { type Args, type Call, holds } from './call.js';
 import { findDescriptor } from './descriptors.js';
 import { toArgument, toPath } from './paths.js';
+import { platform } from './platform.js';
 
 /** Where a call goes, if not to the disk just as it is. */
 export interface Route {
@@ -56,7 +59,8 @@ function routePaths(call: Call, volume: Volume, args: Args): Route | undefined {
   const place = first.place.isOnDisk ? undefined : first.place;
   const otherPlace = second?.place.isOnDisk === false ? second.place : undefined;
   if (!place && !otherPlace) {
-    if (!nearsBorder(first) && !(second && nearsBorder(second))) return undefined;
+    const isNear = call.walksLinks?.(args) ? (lookup: Lookup) => walkNearsBorder(volume, lookup) : nearsBorder;
+    if (!isNear(first) && !(second && isNear(second))) return undefined;
     if (!holds(call.spansBorder, args)) return detour(volume, args, paths, second ? [first, second] : [first]);
   }
   return { volume, args, isDetour: false, place, otherPlace, lookup: place ? first : otherPlace && second };
@@ -71,6 +75,33 @@ function lookUp(call: Call, volume: Volume, args: Args, position: number): Looku
 /** Whether a path on the disk holds doubles, passed through memory, or might reach it once its directories exist. */
 function nearsBorder({ place, isDetour, rest }: Lookup): boolean {
   return isDetour || place.holdsClaims || (rest !== '' && rest.includes('..'));
+}
+
+/** Whether a walk over a real tree would meet a link that leads to a double, or near one. */
+function walkNearsBorder(volume: Volume, top: Lookup): boolean {
+  if (nearsBorder(top)) return true;
+  const directories = new Set([top.place.path]);
+  for (const directory of top.failure === undefined ? directories : []) {
+    for (const entry of realEntries(directory)) {
+      const path = joinPath(directory, nameFromBytes(entry.name));
+      if (entry.isDirectory()) directories.add(path);
+      if (!entry.isSymbolicLink()) continue;
+      const lookup = volume.resolve(volume.rules.fromCanonical(path), 'always');
+      if (!lookup.place.isOnDisk || (lookup.failure === undefined && nearsBorder(lookup))) return true;
+      if (lookup.failure === undefined) directories.add(lookup.place.path);
+    }
+  }
+  return false;
+}
+
+function realEntries(path: string): Dirent<Buffer>[] {
+  const options = { withFileTypes: true, encoding: 'buffer' };
+  try {
+    return platform.callReal('readdirSync', [toArgument(path), options]) as Dirent<Buffer>[];
+  } catch {
+    // It is no directory, or one that the call itself will fail on.
+    return [];
+  }
 }
 
 function detour(volume: Volume, given: Args, paths: readonly number[], lookups: readonly Lookup[]): Route | undefined {

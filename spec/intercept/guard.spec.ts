@@ -1,0 +1,74 @@
+import { expect } from 'chai';
+import { execFileSync } from 'node:child_process';
+import path from 'node:path';
+import { REPOSITORY } from '../support/packed-project.js';
+import { useRealFolder } from './support/real-folder.js';
+import { scriptProject } from './support/script.js';
+
+describe('a reference taken before the library loaded', function () {
+  const REAL = {
+    'file.txt': 'real',
+    'other.txt': 'other',
+    'dir/file.txt': 'real',
+    'dir/link': '-> file.txt',
+    'dir/empty/': '',
+  };
+  const { at, leftOnDisk } = useRealFolder(REAL);
+
+  it('is stopped on a doubled path, with the cure, and works on any other', function () {
+    const script = path.join(__dirname, 'support/early-references.cjs');
+    const args = ['--require', require.resolve('tsx/cjs'), script, path.join(REPOSITORY, 'lib/index.ts')];
+    const { outcomes, message, allowed } = JSON.parse(
+      execFileSync(process.execPath, args, { cwd: at(), encoding: 'utf8' }),
+    );
+    const escapes = Object.entries(outcomes).filter(([, outcome]) => outcome !== 'stopped' && outcome !== 'served');
+    expect(escapes).to.deep.equal([]);
+    expect(outcomes).to.include({ 'sync unlink': 'stopped', 'promise writeFile': 'stopped' });
+    expect(message).to.include(at('file.txt')).and.include('--require file-doubles');
+    expect(allowed).to.deep.equal(['real', 'other', 'real']);
+    expect(leftOnDisk()).to.deep.equal(REAL);
+  });
+
+  const LATE = {
+    'a.txt': 'real',
+    'main.cjs': `
+      const graceful = require('graceful-fs');
+      const { createScope, FileDouble } = require('file-doubles');
+      const scope = createScope();
+      for (const round of [1, 2]) (scope.close(), new FileDouble('a.txt', 'double').register(scope));
+      try { console.log(JSON.stringify(graceful.readFileSync('a.txt', 'utf8'))); }
+      catch (error) { console.log(JSON.stringify(error.code)); }`,
+  };
+
+  it('draws one warning if graceful-fs took it', function () {
+    const { result, stderr } = scriptProject(LATE, ['graceful-fs']).node('main.cjs');
+    expect(result).to.equal('ERR_FILE_DOUBLES_BYPASSED');
+    expect(stderr.match(/graceful-fs was loaded before file-doubles.*--require file-doubles/g)).to.have.length(1);
+  });
+
+  for (const flag of ['--require', '--import']) {
+    it(`is cured by ${flag}`, function () {
+      const outcome = scriptProject(LATE, ['graceful-fs']).node(flag, 'file-doubles', 'main.cjs');
+      expect(outcome).to.deep.equal({ result: 'double', stderr: '' });
+    });
+  }
+
+  const STANDING_DOWN = {
+    'would warn': [['--pending-deprecation'], ''],
+    'is missing': [[], 'delete process.binding;'],
+    'is forbidden': [[], 'process.binding = function binding() { throw new Error("denied"); };'],
+  } as const;
+
+  for (const [title, [flags, preamble]] of Object.entries(STANDING_DOWN)) {
+    it(`goes unguarded, and doubles still work, where the binding ${title}`, function () {
+      const script = `${preamble}
+        const fs = require('fs');
+        const { readFileSync } = fs;
+        const { createScope, FileDouble } = require('file-doubles');
+        new FileDouble('a.txt', 'double').register(createScope());
+        console.log(JSON.stringify([fs.readFileSync('a.txt', 'utf8'), readFileSync('a.txt', 'utf8')]));`;
+      const outcome = scriptProject({ 'a.txt': 'real', 'main.cjs': script }).node(...flags, 'main.cjs');
+      expect(outcome).to.deep.equal({ result: ['double', 'real'], stderr: '' });
+    });
+  }
+});

@@ -1,0 +1,191 @@
+import { expect } from 'chai';
+import { FileDouble } from 'file-doubles';
+import fs from 'node:fs';
+import { hub } from '../../lib/intercept/switch.js';
+import { refusal, SERVICES } from '../../lib/node-fs/services.js';
+import { currentVolume } from '../../lib/intercept/server.js';
+import { PASS } from '../../lib/node-fs/forms.js';
+import { FORMS, rejection } from './support/forms.js';
+import { useRealFolder } from './support/real-folder.js';
+import { scriptProject } from './support/script.js';
+
+describe('the switch', function () {
+  const { scope, at } = useRealFolder({ 'real.txt': 'real' });
+
+  describe(`and the exports of Node ${process.version}`, function () {
+    /** Values, and classes that take no path or work through the functions of `fs`. */
+    const NOT_CALLS = `constants promises F_OK R_OK W_OK X_OK Stats Dirent Dir
+      ReadStream WriteStream FileReadStream FileWriteStream Utf8Stream promises.constants`.split(/\s+/);
+
+    it('has every one classified', function () {
+      const names = [...Object.keys(fs), ...Object.keys(fs.promises).map((name) => `promises.${name}`)];
+      const natives = names.filter((name) => SERVICES.has(name) && fs[name]?.native).map((name) => `${name}.native`);
+      const unknown = [...names, ...natives].filter((name) => !SERVICES.has(name) && !NOT_CALLS.includes(name));
+      expect(unknown, 'exports to classify in lib/node-fs/services.ts').to.deep.equal([]);
+    });
+
+    it('stands before every function', function () {
+      const served = Object.keys(fs).filter((name) => !NOT_CALLS.includes(name) && fs[name]);
+      expect([...hub.slots.keys()]).to.include.members(served);
+    });
+
+    it('refuses a function of a later Node on a doubled path, and passes it on elsewhere', function () {
+      const { path } = new FileDouble(at('real.txt')).register(scope);
+      const call = (...args) => refusal('shredSync')(currentVolume(), args);
+      const fd = fs.openSync(path, 'r');
+      for (const args of [[path], [fd], [at('other'), path]]) {
+        expect(() => call(...args)).to.throw(`fs.shredSync on ${path}`);
+      }
+      fs.closeSync(fd);
+      expect([call(at('other')), call(1), call()]).to.deep.equal([PASS, PASS, PASS]);
+    });
+  });
+
+  it("leaves other paths to Node, with Node's own results and errors", async function () {
+    const observe = async (call) => [
+      await call('stat', at('real.txt')),
+      await call('readdir', at(), { withFileTypes: true }),
+      ...(await Promise.all(
+        [at('no'), at('real.txt/no'), '', 'a\0b', null, {}, new URL('data:,a')].map(async (path) => {
+          const error = await rejection(Promise.resolve().then(() => call('readFile', path)));
+          return [error.constructor, error.message, { ...error }];
+        }),
+      )),
+    ];
+    const without = await Promise.all(Object.values(FORMS).map(observe));
+    new FileDouble().register(scope);
+    expect(await Promise.all(Object.values(FORMS).map(observe))).to.deep.equal(without);
+  });
+
+  it('keeps the name, length and other properties of each function', function () {
+    const script = `
+      const fs = require('fs');
+      const portrait = (fn) => [fn.name, fn.length, Reflect.ownKeys(fn).map(String).filter((key) => !/^(prototype|arguments|caller)$/.test(key)).sort()];
+      const portraits = () => [fs, fs.promises].flatMap((holder) =>
+        Object.keys(holder).filter((key) => /^[a-z]/.test(key) && typeof holder[key] === 'function').map((key) => portrait(holder[key])));
+      const before = portraits();
+      require('file-doubles');
+      console.log(JSON.stringify([before, portraits(), Object.keys(require.cache).some((file) => file.includes('sinon'))]));`;
+    const { result, stderr } = scriptProject({ 'main.cjs': script }).node('--pending-deprecation', 'main.cjs');
+    const [before, after, hasLoadedSinon] = result;
+    expect(after).to.deep.equal(before).and.have.length.above(100);
+    expect([hasLoadedSinon, stderr]).to.deep.equal([false, '']);
+  });
+
+  describe('in a fresh process', function () {
+    /** A script that reads a.txt in every way of `ways`: before a double, with it, under stubs and after. */
+    const reading = (ways: string) => `
+      const ways = ${ways};
+      const look = async () => [...new Set(await Promise.all(ways.map((way) => way('a.txt', 'utf8'))))].join();
+      (async () => {
+        const scope = createScope();
+        const seen = [await look()];
+        new FileDouble('a.txt', 'double').register(scope);
+        seen.push(await look());
+        const stubs = patchReadFile(scope);
+        seen.push(await look(), stubs.readFileSync.callCount + stubs.readFile.callCount + stubs.promises.readFile.callCount - ways.length);
+        scope.close();
+        console.log(JSON.stringify([...seen, await look()]));
+      })();`;
+    const EXPECTED = { result: ['real', 'double', 'double', 0, 'real'], stderr: '' };
+
+    it('is reached by require, destructuring, promisify, graceful-fs and fs-extra', function () {
+      const script = `
+        const { createScope, FileDouble, patchReadFile } = require('file-doubles');
+        const { promisify } = require('util');
+        const { readFileSync, readFile, promises } = require('fs');
+        const graceful = require('graceful-fs');
+        ${reading(`[
+          (...args) => require('node:fs').readFileSync(...args), readFileSync, promisify(readFile), promises.readFile,
+          require('fs/promises').readFile, process.getBuiltinModule('fs').readFileSync,
+          graceful.readFileSync, promisify(graceful.readFile), require('fs-extra').readFile,
+        ]`)}`;
+      const project = scriptProject({ 'a.txt': 'real', 'main.cjs': script }, ['sinon', 'graceful-fs', 'fs-extra']);
+      expect(project.node('main.cjs')).to.deep.equal(EXPECTED);
+    });
+
+    it('is reached by default, namespace and named imports, even those that come first', function () {
+      const script = `
+        import fs, * as namespace from 'node:fs';
+        import { readFileSync, promises } from 'fs';
+        import fsp, { readFile } from 'node:fs/promises';
+        import { createScope, FileDouble, patchReadFile } from 'file-doubles';
+        ${reading(`[
+          (...args) => fs.readFileSync(...args), (...args) => namespace.readFileSync(...args),
+          (...args) => readFileSync(...args), (...args) => readFile(...args), promises.readFile, fsp.readFile,
+        ]`)}`;
+      expect(scriptProject({ 'a.txt': 'real', 'main.mjs': script }).node('main.mjs')).to.deep.equal(EXPECTED);
+    });
+
+    it("makes a named import the stub, and never leaves it a stub of the user's", function () {
+      const script = `
+        import fs, { statSync, readFileSync } from 'node:fs';
+        import { createRequire } from 'node:module';
+        import { createScope, patchStat } from 'file-doubles';
+        const sinon = createRequire(import.meta.url)('sinon');
+        const [scope, plain] = [createScope(), statSync];
+        sinon.stub(fs, 'readFileSync').returns('mine');
+        const seen = [patchStat(scope).statSync === statSync];
+        sinon.restore();
+        seen.push(readFileSync('a.txt', 'utf8'));
+        scope.close();
+        console.log(JSON.stringify([...seen, statSync === plain]));`;
+      const { result } = scriptProject({ 'a.txt': 'real', 'main.mjs': script }).node('main.mjs');
+      expect(result).to.deep.equal([true, 'real', true]);
+    });
+
+    it('lets require and import() load real modules, which then see the doubles', function () {
+      const script = `
+        const { createScope, FileDouble, patchReadFile } = require('file-doubles');
+        const scope = createScope();
+        new FileDouble('data.txt', 'double').register(scope);
+        patchReadFile(scope);
+        import('./lazy.mjs').then((esm) => console.log(JSON.stringify([require('./lazy.cjs'), esm.default])));`;
+      const files = {
+        'main.cjs': script,
+        'lazy.cjs': `module.exports = require('fs').readFileSync('data.txt', 'utf8');`,
+        'lazy.mjs': `import { readFileSync } from 'fs'; export default readFileSync('data.txt', 'utf8');`,
+      };
+      expect(scriptProject(files).node('main.cjs').result).to.deep.equal(['double', 'double']);
+    });
+
+    it('is shared by two copies of the library, which each serve their own doubles', function () {
+      const script = `
+        const fs = require('fs');
+        const load = () => (delete require.cache[require.resolve('file-doubles')], require('file-doubles'));
+        const [first, forwarder, second] = [load(), fs.readFileSync, load()];
+        [first, second].forEach((copy, index) => new copy.FileDouble('f' + index, 'copy ' + index).register(copy.createScope()));
+        const texts = ['f0', 'f1'].map((name) => fs.readFileSync(fs.openSync(name), 'utf8'));
+        console.log(JSON.stringify([fs.readFileSync === forwarder, ...texts]));`;
+      expect(scriptProject({ 'main.cjs': script }).node('main.cjs').result).to.deep.equal([true, 'copy 0', 'copy 1']);
+    });
+
+    it('serves doubles without sinon, and says how to get it for stubs', function () {
+      const script = `
+        const { createScope, FileDouble, patchStat } = require('file-doubles');
+        const scope = createScope();
+        const text = require('fs').readFileSync(new FileDouble(undefined, 'double').register(scope).path, 'utf8');
+        try { patchStat(scope); } catch (error) { console.log(JSON.stringify([text, error.message])); }`;
+      const [text, message] = scriptProject({ 'main.cjs': script }, []).node('main.cjs').result;
+      expect(text).to.equal('double');
+      expect(message).to.include('npm install --save-dev sinon');
+    });
+
+    it('tracks async contexts only while withDoubles runs', function () {
+      const script = `
+        const { AsyncLocalStorage } = require('async_hooks');
+        const calls = [];
+        for (const name of ['run', 'enterWith', 'disable']) {
+          const real = AsyncLocalStorage.prototype[name];
+          AsyncLocalStorage.prototype[name] = function (...args) { calls.push(name); return real.apply(this, args); };
+        }
+        const { createScope, FileDouble, withDoubles } = require('file-doubles');
+        require('fs').promises.readFile(new FileDouble().register(createScope()).path).then(async () => {
+          const unused = calls.length;
+          await withDoubles(() => undefined);
+          console.log(JSON.stringify([unused, calls[0], calls.at(-1)]));
+        });`;
+      expect(scriptProject({ 'main.cjs': script }).node('main.cjs').result).to.deep.equal([0, 'run', 'disable']);
+    });
+  });
+});
