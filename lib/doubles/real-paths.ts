@@ -7,6 +7,7 @@ import { type Inode, TYPE } from '../volume/inode.js';
 import { Mirror } from '../volume/mirror.js';
 import type { Mount } from '../volume/mount.js';
 import { HOST_RULES } from '../volume/os-rules.js';
+import type { User } from '../volume/permissions.js';
 import { absolute, show } from './validation.js';
 
 /** What a real path can be asked to be. */
@@ -37,9 +38,11 @@ export function realSource(
   throw new Error(`${caller} needs a real ${kind}, but ${given} is a ${actual}. Use the function for a ${actual}.`);
 }
 
-/** A node that reads a real entry, and keeps its changes in memory. */
-export function mirrorOf(path: string, mount: Mount, isLocked = false): Inode {
-  const node = new Mirror(HOST.disk, isLocked).reflect(path, mount);
+/** A node that reads a real entry, and keeps its changes in memory. What the process's user owns goes to `heir`. */
+export function mirrorOf(path: string, mount: Mount, isLocked = false, heir?: User): Inode {
+  const { uid } = HOST.user();
+  const ownerOf = (real: User): User => (heir && real.uid === uid && heir.uid !== uid ? heir : real);
+  const node = new Mirror(HOST.disk, isLocked, ownerOf).reflect(path, mount);
   if (node) return node;
   throw Object.assign(new Error(`The real ${path} is gone, so it cannot be mirrored. Keep it until the test ends.`), {
     code: 'ENOENT',

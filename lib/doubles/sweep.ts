@@ -1,3 +1,4 @@
+import timers from 'node:timers';
 import { Scope, withDoubles } from '../scope/scope.js';
 import { contextOwner } from '../scope/stack.js';
 import type { Operation } from '../volume/operation.js';
@@ -35,9 +36,18 @@ export interface Sweep<State> {
   check: (state: State, outcome: SweepOutcome) => unknown;
   /** The codes to fail every operation with, in place of the ones that fit it. */
   codes?: readonly string[];
+  /** How many real milliseconds the job may take with a fault, before it is said to hang. The default is 1500. */
+  timeout?: number;
   /** Runs just this one case, to replay a failure. */
   only?: { position: number; code: string };
 }
+
+// Taken at load, since fake clocks replace them.
+const { setTimeout, clearTimeout } = timers;
+
+/** Short of mocha's own, so that the sweep is the one to tell of a hang. */
+const DEFAULT_TIMEOUT = 1500;
+const HANG = Symbol('hang');
 
 const ON_A_PATH = ['EIO', 'EACCES'];
 const ADDS_AN_ENTRY = [...ON_A_PATH, 'ENOSPC', 'EROFS'];
@@ -73,6 +83,7 @@ const RULES: Record<string, Rule> = {
   run: FUNCTION,
   check: FUNCTION,
   codes: ['an array with at least one error code', (value) => Array.isArray(value) && value.length > 0],
+  timeout: ['a whole number of milliseconds', (value) => COUNT[1](value) && (value as number) < 2 ** 31],
   only: ['{ position, code }', (value) => isLiteral(value) && COUNT[1](value.position) && 'code' in value],
 };
 
@@ -105,13 +116,19 @@ function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined, isCh
     if (fault)
       probe.faults = [{ operation: '*', code: fault.code, skip: fault.position - 1, times: 1, afterBytes: undefined }];
     let error: unknown;
+    let result: unknown;
+    const { timeout = DEFAULT_TIMEOUT } = sweep;
     try {
-      await sweep.run(state);
+      result = await (fault ? within(timeout, sweep.run(state)) : sweep.run(state));
     } catch (thrown) {
       if (!fault) throw new Error(`The job failed with no fault injected: ${messageOf(thrown)}`, { cause: thrown });
       error = thrown;
     }
     probe.onRecord = probe.faults = undefined;
+    if (result === HANG) {
+      const problem = `it had not ended after ${timeout} ms. It may ignore the error; if it is only slow, raise the option timeout.`;
+      throw sweepError('The job hung', fault!, problem);
+    }
     requireReached(made, fault);
     try {
       if (isChecked) await sweep.check(state, { error, fault });
@@ -120,6 +137,13 @@ function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined, isCh
     }
     return made;
   });
+}
+
+/** The result of a job, or `HANG` if it takes too long. */
+function within(milliseconds: number, job: unknown): Promise<unknown> {
+  let timer: NodeJS.Timeout;
+  const late = new Promise((resolve) => (timer = setTimeout(resolve, milliseconds, HANG)));
+  return Promise.race([job, late]).finally(() => clearTimeout(timer));
 }
 
 function messageOf(thrown: unknown): string {
@@ -143,11 +167,15 @@ function requireReached(made: readonly Made[], fault: SweepFault | undefined): v
 
 function failedCheck(fault: SweepFault | undefined, cause: unknown): Error {
   if (!fault) return new Error(`The check failed with no fault injected: ${messageOf(cause)}`, { cause });
+  return sweepError('The check failed', fault, messageOf(cause), { cause });
+}
+
+function sweepError(what: string, fault: SweepFault, problem: string, options?: ErrorOptions): Error {
   const { operation, path, position, code } = fault;
   const message =
-    `The check failed when ${operation} of ${path}, at position ${position}, failed with ${code}: ${messageOf(cause)}\n` +
+    `${what} when ${operation} of ${path}, at position ${position}, failed with ${code}: ${problem}\n` +
     `To replay this one case, add the option only: { position: ${position}, code: '${code}' }`;
-  return Object.assign(new Error(message, { cause }), { name: 'SweepError', ...fault });
+  return Object.assign(new Error(message, options), { name: 'SweepError', ...fault });
 }
 
 /**

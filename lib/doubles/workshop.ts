@@ -102,7 +102,8 @@ export class Workshop {
     const waiting = [{ source: realPath, place: top }];
     for (const { source, place } of waiting) {
       const existing = place.node;
-      const real = mirrorOf(source, existing?.mount ?? mountFor(place.directory!, place.name), isLocked);
+      const mount = existing?.mount ?? mountFor(place.directory!, place.name);
+      const real = mirrorOf(source, mount, isLocked, this.registration.site.ownership(0));
       const spelled = this.volume.rules.fromCanonical(place.path);
       const visit = (directory: Place, names: readonly string[]): void => {
         for (const name of names)
@@ -154,9 +155,21 @@ export class Workshop {
     for (;;) {
       const lookup = this.volume.resolve(this.volume.rules.fromCanonical(canonical), 'always');
       const place = this.legalPlace(lookup.failure === 'ENOENT' ? { ...lookup, failure: undefined } : lookup);
-      if (!place.node) addEntry(place, newDirectory(this.registration.site, place.directory!, place.name));
+      if (!place.node) addEntry(place, this.directoryFor(place));
       else return place.node instanceof Directory ? place : refuse('ENOTDIR');
     }
+  }
+
+  /** A double on top may have had a directory implied here, in which the code has put files since. */
+  private directoryFor({ path, directory, name, mount }: Place): Inode {
+    const { site } = this.registration;
+    const seen = site.isLive ? site.scope!.survey.resolve(this.volume.rules.fromCanonical(path), 'never') : undefined;
+    const mark = seen?.place.path === path ? seen.place.marks?.find((each) => each.implied) : undefined;
+    const implied = mark?.implied!.node;
+    if (implied?.kind !== 'directory' || implied.mount !== mount) return newDirectory(site, directory!, name);
+    mark!.implied = undefined;
+    forgetLookups();
+    return Object.assign(implied, site.ownership(0o777), { links: 0 });
   }
 
   /** Unlike the code under test, the test may make drives. */
@@ -186,7 +199,7 @@ function loadedMirrorsIn(node: Inode, source: string): string[] {
 
 /** Of two mappings of one thing, the later decides whether it is writable. */
 function relock(existing: Inode, real: Inode): void {
-  if (existing.isLocked !== real.isLocked) Object.assign(existing, { isLocked: real.isLocked, mode: real.mode });
+  existing.isLocked = real.isLocked;
   if (existing.kind === 'directory' && real.kind === 'directory') existing.lazy!.origin = real.lazy!.origin;
 }
 

@@ -7,9 +7,9 @@ import type { Disk, DiskEntry } from './host.js';
 import { type Inode, Special, Symlink, TYPE } from './inode.js';
 import type { Mount } from './mount.js';
 import { joinPath } from './names.js';
+import type { User } from './permissions.js';
 import { inodesIn } from './tree.js';
 
-const WRITE_BITS = 0o222;
 const KERNEL_FILES = /^\/(proc|sys)\//;
 const LONGEST_KERNEL_FILE = 1 << 20;
 
@@ -21,6 +21,8 @@ export class Mirror {
   constructor(
     private readonly disk: Disk,
     private readonly isLocked = false,
+    /** Who takes the place of a real owner. */
+    private readonly ownerOf = (real: User): User => real,
   ) {}
 
   /** The inode for the real entry at `path`, already counted as linked; `undefined` if there is none. */
@@ -57,12 +59,12 @@ export class Mirror {
     node.birthtimeMs = entry.birthtimeMs;
     node.links = node.kind === 'directory' ? 1 : entry.nlink;
     node.isLocked = this.isLocked;
-    if (this.isLocked && node.kind !== 'symlink') node.mode &= ~WRITE_BITS;
     return node;
   }
 
   private emptyInodeFor(path: string, entry: DiskEntry, mount: Mount): Inode {
-    const ownership = { mode: entry.mode & ~TYPE.mask, uid: entry.uid, gid: entry.gid };
+    const { uid, gid } = this.ownerOf(entry);
+    const ownership = { mode: entry.mode & ~TYPE.mask, uid, gid };
     switch (entry.mode & TYPE.mask) {
       case TYPE.file:
         return Object.assign(new File(mount, ownership, this.contentOf(path, entry.size)), { origin: path });

@@ -120,6 +120,16 @@ describe('the helpers of FakeFilesystem', function () {
     }
   });
 
+  it('keep what the code has put beside a double on top', function () {
+    const fake = new FakeFilesystem().register(this);
+    const top = new FileDouble('/etc/app/a').register(this);
+    fs.writeFileSync('/etc/app/b', '');
+    fake.createFile('/etc/app/c');
+    expect(fs.readdirSync('/etc/app')).to.deep.equal(['a', 'b', 'c']);
+    top.unregister();
+    expect(fs.readdirSync('/etc/app')).to.deep.equal(['b', 'c']);
+  });
+
   it('are seen by watchers', async function () {
     const fake = new FakeFilesystem({ tree: { inbox: {} } }).register(this);
     const watcher = fs.watch('/inbox');

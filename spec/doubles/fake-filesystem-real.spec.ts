@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { FakeFilesystem } from 'file-doubles';
 import fs from 'node:fs';
 import path from 'node:path';
-import { outcome, portrait, read, realFolder, ROOT } from './fake-filesystem-harness.js';
+import { ALICE, outcome, portrait, read, realFolder, ROOT } from './fake-filesystem-harness.js';
 
 describe('real files mapped into a FakeFilesystem', function () {
   const real = realFolder({
@@ -61,7 +61,15 @@ describe('real files mapped into a FakeFilesystem', function () {
     ];
     expect(changes.map(outcome)).to.deep.equal(changes.map(() => 'EACCES'));
     expect(outcome(() => fs.chmodSync('/a.txt', 0o666))).to.equal('EPERM');
-    expect(fs.statSync('/a.txt').mode & 0o222).to.equal(0);
+  });
+
+  it("belongs to the fake system's user, who can change a copy", function () {
+    new FakeFilesystem({ user: ALICE }).addRealDirectory(real(), { at: '/fixtures' }).register(this);
+    fs.cpSync('/fixtures/one', '/project', { recursive: true });
+    fs.appendFileSync('/project/sub/b.txt', '!');
+    fs.unlinkSync('/project/a.txt');
+    expect(fs.statSync('/fixtures/one/a.txt')).to.include(ALICE);
+    expect(read('/project/sub/b.txt')).to.equal('b!');
   });
 
   it('keeps changes in memory when it is writable, and drops them on restore', function () {

@@ -105,6 +105,13 @@ describe('sweepFaults', function () {
     expect(await rejection(sweep)).to.include({ operation: 'sync' });
   });
 
+  it('finds a job that hangs on an error, and still closes its scope', async function () {
+    const run = () => new Promise((resolve) => fs.stat(SETTINGS, (error) => error ?? resolve(null)));
+    const error = await rejection(sweepFaults(saving(run, { timeout: 5 })));
+    expect(error.message).to.match(/^The job hung when stat .* option timeout.*\n.*only: /);
+    expect(fs.existsSync(SETTINGS)).to.equal(false);
+  });
+
   it('keeps its count beside the faults that setup gave', async function () {
     const setup = (scope) => new FileDouble(SETTINGS).register(scope).fail('stat', 'EBUSY', { times: 1 });
     const run = () => FORMS.sync('stat', SETTINGS).catch(() => fs.accessSync(SETTINGS));
@@ -136,6 +143,7 @@ describe('sweepFaults', function () {
       ['a position past the end', saving(plainSave, { only: { position: 4, code: 'EIO' } }), /makes 3 operations/],
       ['a case without a code', saving(plainSave, { only: { position: 1 } }), /position, code/],
       ['an unknown code', saving(plainSave, { codes: ['EOOPS'] }), /Unknown error code/],
+      ['a timeout that is no time', saving(plainSave, { timeout: '1s' }), /milliseconds/],
       ['no codes', saving(plainSave, { codes: [] }), /at least one/],
       ['a missing check', saving(plainSave, { check: undefined }), /check of sweepFaults\(\) must be a function/],
       ['no options', undefined, /setup/],
