@@ -144,7 +144,7 @@ for (const name of ['openAsBlob', 'openAsBlobSync']) {
 export function refusal(name: string): Service {
   const call = { ...EXISTS, takesDescriptor: true };
   return (volume, args) => {
-    const place = route(call, volume, args)?.place;
+    const place = route(call, volume, args)?.place ?? route(EXISTS, volume, args.slice(1))?.place;
     if (!place) return PASS;
     throw cannotServe(
       `fs.${name} on ${place.path}`,

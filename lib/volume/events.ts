@@ -5,9 +5,10 @@ import type { Place } from './place.js';
 export interface Change {
   /**
    * `appeared` and `vanished` concern the entry at the place. The others concern the inode:
-   * its content was `modified`, its mode, owner or times `attributed`, its link count `relinked`, or it was `moved`.
+   * its content was `modified`, its mode, owner or times `attributed`, its link count `relinked`,
+   * it was `moved`, or it was `deleted`: it has neither a name nor a descriptor left.
    */
-  readonly type: 'appeared' | 'vanished' | 'modified' | 'attributed' | 'relinked' | 'moved';
+  readonly type: 'appeared' | 'vanished' | 'modified' | 'attributed' | 'relinked' | 'moved' | 'deleted';
   readonly place: Place;
   readonly node: Inode;
 }
@@ -18,6 +19,11 @@ const listeners = new Set<(change: Change) => void>();
 export function onChange(listener: (change: Change) => void): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
+}
+
+/** Announces the end of an inode, if it has come to that. */
+export function announceIfDeleted(place: Place, node: Inode): void {
+  if (node.links === 0 && !(node.kind === 'file' && node.opens > 0)) announce('deleted', place, node);
 }
 
 export function announce(type: Change['type'], place: Place, node: Inode): void {

@@ -1,13 +1,13 @@
 import { vacantPlace } from './entries.js';
 import { cannotServe, refuse, type Request } from './errors.js';
-import { announce } from './events.js';
+import { announce, announceIfDeleted } from './events.js';
 import { type Inode, TYPE } from './inode.js';
 import { namesAt } from './listing.js';
 import { Mirror } from './mirror.js';
 import { Mount } from './mount.js';
 import { joinPath } from './names.js';
 import { WRITE } from './permissions.js';
-import type { Place } from './place.js';
+import { Place } from './place.js';
 import {
   addEntry,
   annex,
@@ -105,10 +105,23 @@ function move(volume: Volume, source: Place, target: Place): void {
   if (source.isOnDisk) refuseToCarryHiddenFiles(volume, source, passengers);
   if (source.isOnDisk && target.isOnDisk) moveOnDisk(volume, source, target);
   else moveInMemory(volume, source, target);
+  if (target.holdsClaims) fillClaims(volume, target.path, source.isOnDisk && target.isOnDisk);
   for (const passenger of passengers) {
     if (!passenger.node) continue;
     const { place } = volume.resolve(joinPath(target.path, passenger.path.slice(source.path.length + 1)), 'never');
     moveInMemory(volume, passenger, place);
+  }
+}
+
+/** Hands the claims beneath a path what has just been moved there, which they would otherwise hide. */
+function fillClaims(volume: Volume, path: string, cameOnDisk: boolean): void {
+  for (const place of claimedPlacesIn(volume, volume.resolve(volume.rules.fromCanonical(path), 'never').place)) {
+    const parent = place.parent!;
+    if (place.node || (parent.isOnDisk && !cameOnDisk)) continue;
+    const arrival = Object.assign(new Place(parent, place.name, []), { directory: parent.node, owner: parent.owner });
+    if (!volume.resolver.kindAt(arrival)) continue;
+    moveInMemory(volume, arrival, place);
+    fillClaims(volume, place.path, false);
   }
 }
 
@@ -133,6 +146,7 @@ function moveInMemory(volume: Volume, source: Place, target: Place): void {
   announce('appeared', destination, node);
   if (replaced) forgetName(destination, replaced);
   announce('moved', destination, node);
+  if (replaced) announceIfDeleted(destination, replaced);
 }
 
 /** A process stays in its directory, wherever that goes. */
