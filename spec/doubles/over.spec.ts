@@ -201,6 +201,15 @@ describe('copy-on-write', function () {
       });
     });
 
+    if (process.platform === 'linux') {
+      it("reads the kernel's files and /dev/null over the root, and refuses other devices", function () {
+        register(DirectoryDouble.over('/'));
+        expect(read('/proc/self/stat')).to.match(/^\d+ \(/);
+        expect(read('/dev/null')).to.equal('');
+        expect(() => fs.openSync('/dev/zero', 'r')).to.throw('scope.paused()');
+      });
+    }
+
     it('needs a real directory', function () {
       expect(outcome(() => DirectoryDouble.over(at('none')))).to.equal('ENOENT');
       expect(() => DirectoryDouble.over(at('a'))).to.throw('is a file');
