@@ -68,8 +68,15 @@ const METHODS: Record<string, Rule> = {
 // Left alone, chai's own words would judge the object and not the file: every double would "exist".
 const EXIST = [on(DOUBLE, (double) => ({ holds: double.exists, claim: 'exist' }))];
 const EMPTY = [on(FILE, hasNoBytes), on(DIRECTORY, hasNoEntries)];
-const INCLUDE = [
-  on(FILE, (file, [data]) => includesContent(file, data)),
+const INCLUDE_CONTENT = on(FILE, (file, [data]) => includesContent(file, data));
+const isLiteral = (value: unknown): boolean =>
+  Object.prototype.toString.call(value) === '[object Object]' && !FILE.has(value);
+const INCLUDE: Rule[] = [
+  // `include({ size: 3 })` asks about a file's properties, as it does without this plugin.
+  {
+    ...INCLUDE_CONTENT,
+    judge: (file, args, isPartial) => (isLiteral(args[0]) ? undefined : INCLUDE_CONTENT.judge(file, args, isPartial)),
+  },
   on(DIRECTORY, (directory, [tree]) => hasTree(directory, tree, true)),
 ];
 

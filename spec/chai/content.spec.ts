@@ -80,6 +80,12 @@ describe('chai assertions on content', function () {
   });
 
   describe('include', function () {
+    it('leaves an object of properties to chai', function () {
+      const double = new FileDouble('/a.txt', 'abc');
+      expect(double).to.include({ size: 3 });
+      expect(() => expect(double).to.include({ size: 4 })).to.throw("property 'size' of 4");
+    });
+
     it('searches under each of its names', function () {
       expect(file).to.include('one').and.includes('two').and.contain(Buffer.from('\n')).and.contains('e\nt');
       expect(file).to.include.content('two').but.not.include('three');
