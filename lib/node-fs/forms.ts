@@ -109,6 +109,7 @@ function serveCallback(variant: Variant, found: Route, given: Args): void {
   start(
     variant,
     found,
+    baseOf(call, found),
     given.slice(0, position),
     args,
     (result) => {
@@ -141,8 +142,10 @@ export function servePromise(variant: Variant, found: Route, given: Args): Promi
     const rehearsal = isPlain(call, args) ? undefined : rehearse(name, call.paths, toRehearse);
     if (signal?.aborted && !rehearsal) throw abortError(signal);
     found.volume.lend();
-    if (rehearsal) rehearsal.then(() => start(variant, found, given, args, resolve, reject), reject);
-    else start(variant, found, given, args, resolve, reject);
+    const base = baseOf(call, found);
+    const begin = (): void => start(variant, found, base, given, args, resolve, reject);
+    if (rehearsal) rehearsal.then(begin, reject);
+    else begin();
   });
 }
 
@@ -164,6 +167,7 @@ function signalOf({ call, form }: Variant, args: Args): AbortSignal | undefined 
 function start(
   variant: Variant,
   found: Route,
+  base: string | undefined,
   given: Args,
   args: Args,
   resolve: (result: unknown) => void,
@@ -172,8 +176,6 @@ function start(
   const { call, form } = variant;
   const delay = delayOf(call, found);
   const haste = delay > 0 ? undefined : call.haste?.(args, form);
-  // The code may change directory before the work is done, and a relative path would then lead somewhere else.
-  const base = call.paths?.some((position) => isRelative(args[position])) ? found.volume.workingDirectory : undefined;
   const work = (): void => {
     const tab = { owed: -delay };
     let result: unknown;
@@ -205,8 +207,10 @@ function start(
   else work();
 }
 
-function isRelative(path: unknown): boolean {
-  return typeof path === 'string' && !path.startsWith('/');
+/** Where a call's relative paths start, if it has any. The code may change directory before the work is done. */
+function baseOf({ paths }: Call, { volume, args }: Route): string | undefined {
+  const isRelative = (path: unknown): boolean => typeof path === 'string' && !path.startsWith('/');
+  return paths?.some((position) => isRelative(args[position])) ? volume.workingDirectory : undefined;
 }
 
 function finish({ call, form, name }: Variant, volume: Volume, given: Args, args: Args): unknown {

@@ -1,17 +1,18 @@
 import { inspect } from 'node:util';
 import { type MochaContext, scopeOfMocha } from './mocha.js';
+import { whenQuiet } from './quiet.js';
 import { Scope } from './scope.js';
 
 /** The `t` of a node:test test. */
 export interface NodeTestContext {
   /** Adds a hook that runs when the test has finished. */
-  after(hook: () => void): void;
+  after(hook: () => Promise<void>): void;
 }
 
 /** The context of a Vitest test. */
 export interface VitestContext {
   /** Adds a hook that runs when the test has finished. */
-  onTestFinished(hook: () => void): void;
+  onTestFinished(hook: () => Promise<void>): void;
 }
 
 /** What doubles and stubs are registered against: mocha's `this`, node:test's `t`, Vitest's context, or a scope. */
@@ -19,10 +20,11 @@ export type TestContext = Scope | MochaContext | NodeTestContext | VitestContext
 
 const scopes = new WeakMap<object, Scope>();
 
-function scopeEndedBy(context: object, addHook: (hook: () => void) => void): Scope {
+function scopeEndedBy(context: object, addHook: (hook: () => Promise<void>) => void): Scope {
   if (scopes.has(context)) return scopes.get(context)!;
   const scope = new Scope();
-  addHook(() => {
+  addHook(async () => {
+    await whenQuiet();
     // A test that is tried again has the same context, and needs a new hook.
     scopes.delete(context);
     scope.close();

@@ -1,3 +1,4 @@
+import { whenQuiet } from './quiet.js';
 import { Scope } from './scope.js';
 
 // The little of mocha that is used here. Its own types are not imported, since it is an optional peer.
@@ -11,9 +12,14 @@ interface Runnable {
 
 interface Suite {
   readonly parent?: Suite;
-  afterAll(title: string, hook: () => void): unknown;
-  afterEach(title: string, hook: () => void): unknown;
+  afterAll(title: string, hook: () => Promise<void>): unknown;
+  afterEach(title: string, hook: () => Promise<void>): unknown;
   getHooks(kind: HookKind): Runnable[];
+}
+
+interface HookContext {
+  readonly currentTest?: Runnable;
+  timeout(milliseconds: number): unknown;
 }
 
 type HookKind = 'afterAll' | 'afterEach';
@@ -43,8 +49,11 @@ function addLastHook(suite: Suite, kind: HookKind, close: (test?: Runnable) => v
       },
     });
   }
-  suite[kind]('file-doubles: clean up', function (this: { currentTest?: Runnable }) {
-    close(this.currentTest);
+  suite[kind]('file-doubles: clean up', async function (this: HookContext) {
+    const test = this.currentTest;
+    this.timeout(0);
+    await whenQuiet();
+    close(test);
   });
 }
 

@@ -6,6 +6,7 @@ import type { User } from '../volume/permissions.js';
 import type { Probe } from '../volume/probe.js';
 import { forgetLookups } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
+import { whenQuiet } from './quiet.js';
 import * as stack from './stack.js';
 
 /** @internal The user for whom no directory is closed. */
@@ -244,7 +245,13 @@ export async function withDoubles<T>(work: (scope: Scope) => T): Promise<Awaited
     throw new TypeError(`withDoubles() takes a function to run. Received ${inspect(work)}.`);
   const scope = new Scope(true);
   try {
-    return await stack.inContextOf(scope, () => work(scope));
+    return await stack.inContextOf(scope, async () => {
+      try {
+        return await work(scope);
+      } finally {
+        await whenQuiet();
+      }
+    });
   } finally {
     scope.close();
   }

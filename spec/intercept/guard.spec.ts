@@ -17,10 +17,9 @@ describe('a reference taken before the library loaded', function () {
 
   it('is stopped on a doubled path, with the cure, and works on any other', function () {
     const script = path.join(__dirname, 'support/early-references.cjs');
-    const args = ['--require', require.resolve('tsx/cjs'), script, path.join(REPOSITORY, 'lib/index.ts')];
-    const { outcomes, message, allowed } = JSON.parse(
-      execFileSync(process.execPath, args, { cwd: at(), encoding: 'utf8' }),
-    );
+    const args = ['--require', 'tsx/cjs', script, at()];
+    const output = execFileSync(process.execPath, args, { cwd: REPOSITORY, encoding: 'utf8' });
+    const { outcomes, message, allowed } = JSON.parse(output);
     const escapes = Object.entries(outcomes).filter(([, outcome]) => outcome !== 'stopped' && outcome !== 'served');
     expect(escapes).to.deep.equal([]);
     expect(outcomes).to.include({ 'sync unlink': 'stopped', 'promise writeFile': 'stopped' });

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { FileDouble } from 'file-doubles';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { hub } from '../../lib/intercept/switch.js';
 import { refusal, SERVICES } from '../../lib/node-fs/services.js';
@@ -55,6 +56,13 @@ describe('the switch', function () {
     const without = await Promise.all(Object.values(FORMS).map(observe));
     new FileDouble().register(scope);
     expect(await Promise.all(Object.values(FORMS).map(observe))).to.deep.equal(without);
+  });
+
+  it('lets a stream be given a construct function of its own', async function () {
+    const { path } = new FileDouble().register(scope);
+    const construct = (done) => done(new Error('mine'));
+    const stream = Object.assign(fs.createReadStream(path), { _construct: construct });
+    expect(await once(stream, 'error')).to.have.nested.property('0.message', 'mine');
   });
 
   it('keeps the name, length and other properties of each function', function () {
@@ -147,6 +155,19 @@ describe('the switch', function () {
         'lazy.mjs': `import { readFileSync } from 'fs'; export default readFileSync('data.txt', 'utf8');`,
       };
       expect(scriptProject(files).node('main.cjs').result).to.deep.equal(['double', 'double']);
+    });
+
+    it('does not let graceful-fs remember a working directory that has gone with its double', function () {
+      const script = `
+        const { createScope, DirectoryDouble } = require('file-doubles');
+        require('graceful-fs');
+        const [scope, home] = [createScope(), process.cwd()];
+        process.chdir(new DirectoryDouble('/data').register(scope).path);
+        const inside = process.cwd();
+        scope.close();
+        console.log(JSON.stringify([inside, process.cwd() === home]));`;
+      const project = scriptProject({ 'main.cjs': script }, ['graceful-fs']);
+      expect(project.node('main.cjs').result).to.deep.equal(['/data', true]);
     });
 
     it('is shared by two copies of the library, which each serve their own doubles', function () {

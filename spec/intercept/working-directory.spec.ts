@@ -87,7 +87,11 @@ describe('process.chdir', function () {
 
   it('keeps a relative call in flight in memory when the code changes back', async function () {
     process.chdir(at('box'));
-    const work = Promise.all([FORMS.promise('writeFile', 'a.txt', 'late'), FORMS.callback('unlink', 'a.txt')]);
+    const work = Promise.all([
+      FORMS.promise('writeFile', 'a.txt', 'late'),
+      FORMS.promise('writeFile', 'b.txt', 'unusual', { mode: '644' }),
+      FORMS.callback('unlink', 'a.txt'),
+    ]);
     process.chdir(at('other'));
     await work;
     expect(leftOnDisk()).to.deep.equal(REAL);
@@ -98,6 +102,12 @@ describe('process.chdir', function () {
     fs.appendFileSync('a.txt', '!');
     expect([here.toTree(), read('../other/a.txt')]).to.deep.equal([{ 'a.txt': 'double!' }, 'other']);
     expect(leftOnDisk()).to.deep.equal(REAL);
+  });
+
+  it('ends quietly when the real directory has been removed meanwhile', function () {
+    process.chdir(at('box'));
+    fs.rmSync(at('start'), { recursive: true });
+    expect(leftOnDisk()).to.deep.equal({ 'other/a.txt': 'other' });
   });
 
   it('fails as it does on the disk', function () {

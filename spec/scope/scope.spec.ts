@@ -231,13 +231,13 @@ describe('a scope', function () {
     });
 
     for (const method of ['after', 'onTestFinished']) {
-      it(`ends a scope through a context's ${method}, once for each attempt`, function () {
-        const hooks: (() => void)[] = [];
+      it(`ends a scope through a context's ${method}, once for each attempt`, async function () {
+        const hooks: (() => unknown)[] = [];
         const context: any = { [method]: (hook) => hooks.push(hook) };
         for (const attempt of ['first', 'second']) {
           double(attempt, context);
           expect([scopeOf(context), current(), hooks.length]).to.deep.equal([scopeOf(context), attempt, 1]);
-          hooks.pop()!();
+          await hooks.pop()!();
           expect(current()).to.equal('real');
         }
       });

@@ -4,7 +4,9 @@ const { promisify } = require('node:util');
 
 const early = { ...fs, promises: { ...fs.promises } };
 const nativeRealpath = fs.realpathSync.native;
-const { createScope, DirectoryDouble, FileDouble } = require(process.argv[2]);
+const { createScope, DirectoryDouble, FileDouble } = require('file-doubles');
+
+process.chdir(process.argv[2]);
 
 const CALLS = {
   access: ['file.txt'],
