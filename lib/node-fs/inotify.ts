@@ -25,10 +25,12 @@ interface Watch extends Watched {
 
 interface Event {
   readonly watch: Watch;
-  readonly cause: Change['type'] | 'deleted' | 'dropped';
+  readonly cause: Change['type'] | 'dropped';
   readonly name: string;
   readonly isDirectory: boolean;
 }
+
+const TOLD_TO_DIRECTORY: readonly Change['type'][] = ['appeared', 'vanished', 'modified', 'attributed'];
 
 /** By inode, where one watch can serve everyone. */
 const watches = new Map<Inode | Watched, Watch>();
@@ -50,22 +52,33 @@ export function subscribe(watched: Watched, listener: Listener): () => void {
   };
 }
 
-function hear({ type, place, node }: Change): void {
+/** The directory hears of a change before the inode itself does. */
+function hear(change: Change): void {
+  const { type, node } = change;
   const isDirectory = node.kind === 'directory';
-  for (const watch of type === 'relinked' || type === 'moved' ? [] : watches.values()) {
-    if (watch.node === node || !covers(watch, place)) continue;
-    const name = watch.isRecursive ? posix.relative(watch.place.path, place.path) : place.name;
-    queue({ watch, cause: type, name, isDirectory });
+  for (const watch of TOLD_TO_DIRECTORY.includes(type) ? watches.values() : []) {
+    const name = watch.node === node ? undefined : nameWithin(watch, change);
+    if (name !== undefined) queue({ watch, cause: type, name, isDirectory });
   }
   for (const watch of type === 'appeared' || type === 'vanished' ? [] : watches.values()) {
     if (watch.node !== node) continue;
     const tell = (cause: Event['cause']): void => queue({ watch, cause, name: watch.name, isDirectory });
     if (type !== 'relinked') tell(type);
     else if (!isDirectory) tell('attributed');
-    if (type !== 'relinked' || node.links > 0) continue;
-    tell('deleted');
-    tell('dropped');
+    if (type === 'deleted') tell('dropped');
   }
+}
+
+/** The name by which a watch knows the entry that changed, if it is in the watched directory. */
+function nameWithin(watch: Watch, { type, place, node }: Change): string | undefined {
+  const hasMoved = (type === 'modified' || type === 'attributed') && place.node !== node && node.links > 0;
+  if (hasMoved) {
+    // It was changed through a descriptor, which remembers only where it was opened.
+    const directory = watch.node?.kind === 'directory' ? watch.node : undefined;
+    return directory?.names().find((name) => directory.get(name) === node);
+  }
+  if (!covers(watch, place)) return undefined;
+  return watch.isRecursive ? posix.relative(watch.place.path, place.path) : place.name;
 }
 
 function covers({ volume, place, node, isRecursive }: Watch, { parent, owner }: Place): boolean {

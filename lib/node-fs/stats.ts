@@ -10,6 +10,7 @@ export type StatValues = Readonly<Record<string, number | bigint>>;
 const COUNTS = ['dev', 'mode', 'nlink', 'uid', 'gid', 'rdev', 'blksize', 'ino', 'size', 'blocks'] as const;
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'] as const;
 const HAS_LAZY_DATES = NODE_MAJOR >= 22;
+const HAS_INSTANTS = 'mtimeInstant' in fs.Stats.prototype;
 const TMPFS_MAGIC = 0x01021994;
 const INODES = 2 ** 32 - 1;
 
@@ -29,6 +30,14 @@ function NodeStats(this: Stats, place: Place, node: Inode): void {
   this.mtimeMs = node.mtimeMs;
   this.ctimeMs = node.ctimeMs;
   this.birthtimeMs = node.birthtimeMs;
+  if (HAS_INSTANTS) {
+    const keys = nanosecondKeys();
+    const fields = this as Stats & Record<symbol, number>;
+    fields[keys[0]!] = nanosecondsPast(node.atimeMs);
+    fields[keys[1]!] = nanosecondsPast(node.mtimeMs);
+    fields[keys[2]!] = nanosecondsPast(node.ctimeMs);
+    fields[keys[3]!] = nanosecondsPast(node.birthtimeMs);
+  }
   if (HAS_LAZY_DATES) return;
   this.atime = dateOf(node.atimeMs);
   this.mtime = dateOf(node.mtimeMs);
@@ -36,6 +45,17 @@ function NodeStats(this: Stats, place: Place, node: Inode): void {
   this.birthtime = dateOf(node.birthtimeMs);
 }
 NodeStats.prototype = fs.Stats.prototype;
+
+let learntKeys: symbol[] | undefined;
+
+/** Where `mtimeInstant` and its kin look for the part of a second, in the order of `TIMES`. */
+function nanosecondKeys(): symbol[] {
+  return (learntKeys ??= Object.getOwnPropertySymbols(platform.callReal('statSync', [process.execPath])));
+}
+
+function nanosecondsPast(milliseconds: number): number {
+  return Math.round((milliseconds - Math.floor(milliseconds / 1e3) * 1e3) * 1e3) * 1e3;
+}
 
 function dateOf(milliseconds: number | bigint): Date {
   return new Date(Math.round(Number(milliseconds)));
@@ -110,6 +130,7 @@ function setTime(stats: Stats | BigIntStats, name: (typeof TIMES)[number], milli
   // A number of milliseconds since 1970 has room for microseconds, and no more.
   if (isBig)
     fields[`${name}Ns`] = BigInt(whole) * 1_000_000n + BigInt(Math.round((milliseconds - whole) * 1e3)) * 1000n;
+  else if (HAS_INSTANTS) Reflect.set(stats, nanosecondKeys()[TIMES.indexOf(name)]!, nanosecondsPast(milliseconds));
   if (!HAS_LAZY_DATES || Object.hasOwn(stats, name)) fields[name] = dateOf(isBig ? whole : milliseconds);
 }
 

@@ -61,6 +61,9 @@ export function systemCallError(code: string, request: Request): SystemCallError
   return error;
 }
 
+/** The errors that a test asked for, which keep their code where Node would give them another. */
+export const injectedErrors = new WeakSet<object>();
+
 /** The `code` of anything thrown, if it has one. */
 export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;

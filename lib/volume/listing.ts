@@ -36,7 +36,8 @@ export function readDirectory(volume: Volume, request: Request & { path: string 
     if (directory) {
       if (directory.kind !== 'directory') refuse('ENOTDIR');
       if (!volume.allows(place, directory, READ)) refuse('EACCES');
-      directory.accessed();
+      // To open a directory is not yet to read it.
+      if (request.syscall !== 'opendir') directory.accessed();
     }
     return listingOf(volume, place, directory);
   });

@@ -1,7 +1,7 @@
 import { Content } from '../content/content.js';
 import type { Subject } from './attributes.js';
 import { refuse } from './errors.js';
-import { announce } from './events.js';
+import { announce, announceIfDeleted } from './events.js';
 import { type File, lengthOf, partOf, type Payload } from './file.js';
 import type { Inode } from './inode.js';
 import { dropPrivileges, isRoot, SET_GID, SET_UID } from './permissions.js';
@@ -119,6 +119,7 @@ export class OpenFile implements Subject {
     if (this.node.kind !== 'file') return;
     this.node.opens--;
     this.node.freeIfUnused();
+    announceIfDeleted(this.place, this.node);
   }
 
   private tellOfChange(): void {

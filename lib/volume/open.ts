@@ -11,12 +11,13 @@ import { attemptOn, placeInMemory, type Volume } from './volume.js';
 
 /** What `open` does about a link at the end of its path. */
 export function followOf(how: OpenMode): Follow {
-  return how.refusesLink || (how.creates && how.isExclusive) ? 'if-slash' : 'always';
+  if (how.creates) return how.refusesLink || how.isExclusive ? 'never' : 'unless-slash';
+  return how.refusesLink ? 'if-slash' : 'always';
 }
 
 /** Opens the file at a path in memory, creating it with `mode` if asked to. */
 export function open(volume: Volume, path: string, how: OpenMode, mode: number): OpenFile {
-  const lookup = volume.resolve(path, how.creates && path.endsWith('/') ? 'never' : followOf(how));
+  const lookup = volume.resolve(path, followOf(how));
   return volume.perform(attemptOn('open', lookup, { syscall: 'open', path }, !how.writes && !how.creates), () => {
     if (how.creates && how.needsDirectory) refuse('EINVAL');
     if (how.creates && lookup.ending === 'slash' && lookup.failure === undefined) refuse('EISDIR');

@@ -1,5 +1,5 @@
 import { refuse } from './errors.js';
-import { announce } from './events.js';
+import { announce, announceIfDeleted } from './events.js';
 import type { Inode, Ownership } from './inode.js';
 import { Claim } from './layer.js';
 import { Mount } from './mount.js';
@@ -87,6 +87,7 @@ export function addEntry<T extends Inode>(place: Place, node: T): T {
 export function removeEntry(place: Place): void {
   const node = swapNode(place, undefined)!;
   forgetName(place, node);
+  announceIfDeleted(place, node);
   announce('vanished', place, node);
 }
 

@@ -9,8 +9,11 @@ import { EXECUTE, permits, permitsAnyone, type User } from './permissions.js';
 import { Place, type Sighting } from './place.js';
 import type { Probe } from './probe.js';
 
-/** What to do about a link at the end of a path. `if-slash` follows it only when the path ends in a slash. */
-export type Follow = 'always' | 'if-slash' | 'never';
+/** What to do about a link at the end of a path. `if-slash` and `unless-slash` go by whether a slash comes after it. */
+export type Follow = 'always' | 'if-slash' | 'unless-slash' | 'never';
+
+/** The steps of a walk that need permission to search their directory. */
+type Checks = 'all' | 'all but dots' | 'none';
 
 /** Where a path leads. */
 export interface Lookup {
@@ -36,6 +39,8 @@ export interface Surroundings {
   readonly user: User;
   readonly workingDirectory: string;
   readonly virtualDirectory: string | undefined;
+  /** The volume on whose behalf this one looks, and whose user owns what that implies. */
+  readonly inspected?: Surroundings | undefined;
 }
 
 const CACHE_LIMIT = 4096;
@@ -80,10 +85,23 @@ export class Resolver {
     }
     const lookup = this.lookups.get(path) ?? this.resolveAfresh(path);
     if (lookup.failure !== undefined || follow === 'never') return lookup;
-    if (follow === 'if-slash' && lookup.ending !== 'slash') return lookup;
+    if (follow === (lookup.ending === 'slash' ? 'unless-slash' : 'if-slash')) return lookup;
     const { parent, name } = lookup.place;
     if (this.targetAt(lookup.place) === undefined) return lookup;
-    return this.walk({ ...lookup, place: parent! }, lookup.ending === 'slash' ? `${name}/` : name, true);
+    return this.walk({ ...lookup, place: parent! }, lookup.ending === 'slash' ? `${name}/` : name, follow);
+  }
+
+  /** Resolves a path as the C library's `realpath` does: name by name, so at any length, and dots without the kernel. */
+  resolveByNames(path: string): Lookup {
+    const { rules, workingDirectory } = this.volume;
+    const base = rules.toCanonical(workingDirectory);
+    const canonical = rules.toCanonical(path, base);
+    return this.walk(
+      this.atRoot(),
+      canonical.startsWith('/') ? canonical : joinPath(base, canonical),
+      'always',
+      'all but dots',
+    );
   }
 
   /** What is at a place, in memory or on the disk. */
@@ -113,7 +131,7 @@ export class Resolver {
       const base = rules.toCanonical(this.volume.workingDirectory);
       const canonical = rules.toCanonical(path, base);
       if (canonical.startsWith('/')) lookup = this.resolveAbsolute(canonical);
-      else lookup = this.walk({ ...this.resolveAbsolute(`${base}/.`), isDetour }, canonical, false);
+      else lookup = this.walk({ ...this.resolveBase(base), isDetour }, canonical, 'never');
       // The disk would take another system's spelling for an odd name in the working directory.
       if (rules.paths !== HOST_RULES.paths && canonical !== path) lookup = { ...lookup, isDetour: true };
     }
@@ -122,14 +140,20 @@ export class Resolver {
     return this.remember(path, lookup);
   }
 
+  /** A process is in its working directory already, whether or not it could get there again. */
+  private resolveBase(base: string): Lookup {
+    const lookup = this.resolveAbsolute(`${base}/.`);
+    return lookup.failure === 'EACCES' ? this.walk(this.atRoot(), `${base}/.`, 'never', 'none') : lookup;
+  }
+
   /** Starts from the path's directory, which the paths before it have usually found already. */
   private resolveAbsolute(path: string): Lookup {
     const cut = path.lastIndexOf('/', path.length - 2) + 1;
     const last = path.slice(cut);
-    if (cut <= 1 || last === '/') return this.walk(this.atRoot(), path, false);
+    if (cut <= 1 || last === '/') return this.walk(this.atRoot(), path, 'never');
     const directory = `${path.slice(0, cut)}.`;
-    const start = this.lookups.get(directory) ?? this.remember(directory, this.walk(this.atRoot(), directory, false));
-    return this.walk(start, last, false);
+    const start = this.lookups.get(directory) ?? this.remember(directory, this.walk(this.atRoot(), directory, 'never'));
+    return this.walk(start, last, 'never');
   }
 
   private remember(path: string, lookup: Lookup): Lookup {
@@ -148,7 +172,7 @@ export class Resolver {
     return { place, failure: undefined, rest: '', ending: 'root', isDetour: false, isPublic: true };
   }
 
-  private walk(start: Lookup, path: string, followsLast: boolean): Lookup {
+  private walk(start: Lookup, path: string, follow: Follow, checks: Checks = 'all'): Lookup {
     if (start.failure !== undefined) return { ...start, rest: `${start.rest}/${path}`.replace(/(^|\/)\.\//, '$1') };
     let { place, ending, isDetour, isPublic } = start;
     let endsInSlash = path.endsWith('/');
@@ -167,7 +191,8 @@ export class Resolver {
       const directory = place.node;
       if (directory && !permitsAnyone(directory, EXECUTE)) {
         isPublic = false;
-        if (!permits(directory, EXECUTE, this.volume.user)) return stop('EACCES');
+        const isChecked = checks === 'all' || (checks === 'all but dots' && !/^\.\.?$/.test(names.at(-1)!));
+        if (isChecked && !permits(directory, EXECUTE, this.volume.user)) return stop('EACCES');
       }
       const name = names.pop()!;
       if (name === '.' || name === '..') {
@@ -181,6 +206,7 @@ export class Resolver {
       place = this.child(place, name);
       if (names.length > 0 && exceeds(name)) return stop('ENAMETOOLONG');
 
+      const followsLast = follow !== 'never' && !(follow === 'unless-slash' && endsInSlash);
       const target = names.length > 0 || followsLast ? this.targetAt(place) : undefined;
       if (target === undefined) continue;
       if (linksLeft-- === 0) return stop('ELOOP');

@@ -121,7 +121,10 @@ export const LISTING_CALLS: Calls = {
       const directory = place.node as Directory | undefined;
       const fd = directory && addDescriptor(new OpenFile(volume, place, directory, READ_ONLY, false));
       const spelling = spellingOf(context, path);
-      const list = (): Dirent[] => direntsOf(listingOf(volume, place, directory), spelling, options.encoding);
+      const list = (): Dirent[] => {
+        directory?.accessed();
+        return direntsOf(listingOf(volume, place, directory), spelling, options.encoding);
+      };
       const entries = entriesFrom(context, list, path, options);
       return createDir(spelling, entries, () => fd !== undefined && closeDescriptor(fd));
     },

@@ -7,6 +7,7 @@ import { attemptOn, existingNode } from '../../volume/volume.js';
 import type { Call, Calls, Context } from '../call.js';
 import { fileOf } from '../descriptors.js';
 import { type Mode, parseMode } from '../flags.js';
+import { throwIfAborted } from '../node-errors.js';
 import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
 import { keepExactly, millisecondsOf, mountStatsOf, statsOf, type Timespec } from '../stats.js';
@@ -14,6 +15,7 @@ import { keepExactly, millisecondsOf, mountStatsOf, statsOf, type Timespec } fro
 interface StatOptions {
   bigint?: boolean;
   throwIfNoEntry?: boolean;
+  signal?: AbortSignal;
 }
 
 type Time = number | string | Date;
@@ -23,6 +25,7 @@ const STAT_SIGNAL = NODE_MAJOR >= 26 ? { callback: 1, promise: 1 } : undefined;
 
 function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
   const hasAsyncOptions = syscall === 'stat' && NODE_MAJOR >= 24;
+
   const noEntryCodes = syscall === 'stat' && NODE_MAJOR >= 22 ? ['ENOENT', 'ENOTDIR'] : ['ENOENT'];
   return {
     paths: [0],
@@ -32,6 +35,7 @@ function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
     signalAt: STAT_SIGNAL ?? (hasAsyncOptions ? { callback: 1 } : undefined),
     passesUndefined: true,
     run({ volume, form }, path: string, options?: StatOptions | null) {
+      if (form !== 'sync' && STAT_SIGNAL) throwIfAborted(options?.signal);
       const lookup = volume.resolve(path, follow);
       try {
         return volume.perform(attemptOn('stat', lookup, { syscall, path }), () =>
@@ -109,7 +113,8 @@ export const METADATA_CALLS: Calls = {
     operations: ['stat'],
     params: [plain.routed, statOptions],
     signalAt: STAT_SIGNAL,
-    run(_, fd: number, options?: StatOptions | null) {
+    run({ form }, fd: number, options?: StatOptions | null) {
+      if (form !== 'sync' && STAT_SIGNAL) throwIfAborted(options?.signal);
       const file = fileOf(fd, 'fstat');
       return file.perform('stat', 'fstat', () => statsOf(file.place, file.node, options?.bigint));
     },

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
-import { reportAs } from '../../volume/errors.js';
+
 import { joinPath, splitPath } from '../../volume/names.js';
-import type { Volume } from '../../volume/volume.js';
+import { attemptOn, existingNode, type Volume } from '../../volume/volume.js';
 import type { Call, Context } from '../call.js';
 import { absolutePath, encodeName, type EncodingOr, optionsOf, toArgument } from '../paths.js';
 import * as plain from '../plain.js';
@@ -9,11 +9,12 @@ import * as plain from '../plain.js';
 const SHARED = { paths: [0], operations: ['stat'], params: [plain.routed, plain.nameOptions] } as const;
 
 function realPathOf(volume: Volume, path: string, syscall: string): string {
-  // The C library walks name by name, so only the result has to be short enough.
-  const short = path.replace(/\/(\.\/)+/g, '/');
-  return reportAs({ syscall, path }, () =>
-    volume.performOn('stat', { syscall, path: short }, 'always', (_, place) => place.path),
-  );
+  let lookup = volume.resolve(path, 'always');
+  if (lookup.failure === 'EACCES' || lookup.failure === 'ENAMETOOLONG') lookup = volume.resolver.resolveByNames(path);
+  return volume.perform(attemptOn('stat', lookup, { syscall, path }), () => {
+    existingNode(lookup);
+    return lookup.place.path;
+  });
 }
 
 /** Resolves links as Node's JavaScript does: `..` goes by the text, and an error names the part that failed. */

@@ -1,4 +1,4 @@
-import { codeOf, isSystemCallError } from '../../volume/errors.js';
+import { codeOf, injectedErrors, isSystemCallError, type SystemCallError } from '../../volume/errors.js';
 import { nameFromBytes } from '../../volume/names.js';
 import type { Call, Context, SyncFs } from '../call.js';
 import { describeInC, nativeError, systemError } from '../node-errors.js';
@@ -87,15 +87,17 @@ export function removeTree({ fs, form }: Context, path: string, { maxRetries = 0
       return;
     } catch (error) {
       if (retriesLeft > 0 && RETRIED_CODES.includes(codeOf(error)!)) continue;
-      throw manner === 'native' && isSystemCallError(error) ? nativeFailure(error.code, path) : error;
+      throw manner === 'native' && isSystemCallError(error) ? nativeFailure(error, path) : error;
     }
   }
 }
 
 /** The native `rmSync` names the path that it was given, and has no code for most failures. */
-function nativeFailure(code: string, path: string): Error {
+function nativeFailure(error: SystemCallError, path: string): Error {
+  const { code } = error;
   const description = describeInC(code);
-  if (!CODES_NAMED_NATIVELY.includes(code)) return nativeError('', 'rm', path, `Unknown error: ${description}`);
+  const isNamed = CODES_NAMED_NATIVELY.includes(code) || injectedErrors.has(error);
+  if (!isNamed) return nativeError('', 'rm', path, `Unknown error: ${description}`);
   return nativeError(code, 'rm', path, NODE_MAJOR >= 26 ? `${description}:` : `${description}: ${path}`);
 }
 
