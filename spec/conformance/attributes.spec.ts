@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import {
   aborted,
   at,
@@ -14,6 +15,7 @@ import {
   ONE_FILE,
   opened,
   ROOT,
+  settle,
   symlink,
   withEach,
 } from './harness/index.js';
@@ -24,6 +26,7 @@ const { R_OK, W_OK, X_OK } = fs.constants;
 
 describe('conformance: attributes', () => {
   describe('stat', () => {
+    let countsDirectoryLinks: boolean;
     const options = [
       {},
       undefined,
@@ -50,6 +53,28 @@ describe('conformance: attributes', () => {
       'tells inodes apart, on one device': () => {
         const all = ['.', 'file', 'dir', 'dir/inner', 'link'].map((name) => fs.lstatSync(at(name)));
         return [new Set(all.map(({ ino }) => ino)).size, new Set(all.map(({ dev }) => dev)).size];
+      },
+      'counts the links of a directory, where the disk does': (side) => {
+        const links = () => fs.statSync(at('dir')).nlink;
+        // Btrfs and some overlays always say 1.
+        if (side === 'disk') countsDirectoryLinks = links() > 1;
+        const steps = [
+          () => fs.mkdirSync(at('dir/new')),
+          () => fs.renameSync(at('empty'), at('dir/sub')),
+          () => fs.renameSync(at('dir/sub'), at('out')),
+          () => fs.rmdirSync(at('dir/new')),
+        ];
+        return steps.map((step) => (step(), countsDirectoryLinks && links()));
+      },
+      'is shown alike by util.inspect': () =>
+        [false, true].map((bigint) => inspect(fs.statSync(at('file'), { bigint })).replace(/\d[\d.]*/g, '0')),
+      'is aborted while it runs, where it can be': () => {
+        const controller = new AbortController();
+        const viaPromise = settle(() => fs.promises.stat(at('file'), { signal: controller.signal } as any));
+        const viaCallback = new Promise((resolve) =>
+          fs.stat(at('file'), { signal: controller.signal } as any, (...results) => resolve(results)),
+        );
+        return Promise.all([viaPromise, viaCallback, controller.abort('a reason')]);
       },
       'is a snapshot': () => {
         const stats = fs.statSync(at('file'));
@@ -169,6 +194,12 @@ describe('conformance: attributes', () => {
       await handle.close();
     };
     compare({
+      'shown as a Temporal.Instant, where there is one': () => {
+        fs.utimesSync(at('file'), 1.25, 1_700_000_000.5);
+        return [false, true]
+          .map((bigint) => fs.statSync(at('file'), { bigint }))
+          .map((stats: any) => `${stats.atimeInstant} ${stats.mtimeInstant}`);
+      },
       'through a link': () => [
         fs.utimesSync(at('link'), 1, 2),
         timesOf('file'),
@@ -239,7 +270,11 @@ describe('conformance: attributes', () => {
       'rename a twin': () => fs.renameSync('dir/twin', 'new'),
       'rename over a twin': () => fs.renameSync('dir/blank', 'dir/twin'),
       'rename onto itself': () => fs.renameSync('file', 'file'),
-      'copyFile onto': () => fs.copyFileSync('dir/blank', 'file'),
+      'copyFile of nothing': () => fs.copyFileSync('dir/blank', 'file'),
+      copyFile: () => fs.copyFileSync('file', 'dir/blank'),
+      readlink: () => fs.readlinkSync('link'),
+      'read at the end': onFile('r', (fd) => fs.readSync(fd, Buffer.alloc(1), 0, 1, 50)),
+      opendir: () => fs.opendirSync('dir').closeSync(),
     };
     const watched = ['.', 'file', 'link', 'dir', 'dir/sub', 'dir/blank'];
     const titles = Object.keys(calls);

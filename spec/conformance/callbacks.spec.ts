@@ -86,9 +86,13 @@ describe('conformance: callbacks', () => {
         const fd = fs.openSync(FILE, 'r');
         return [attempt(() => fs.close(fd, 'no' as any)), fs.closeSync(fd)];
       },
-      'a file is not written by the time writeFile returns': async () => {
-        const writing = fs.promises.appendFile(FILE, ['!'] as any).catch((error) => error.code);
+      'a file is not written by the time appendFile returns': async () => {
+        const writing = fs.promises.appendFile(FILE, ['!'] as any);
         return [fs.readFileSync(FILE), await writing];
+      },
+      'options are read during the call': async () => {
+        const options = { mode: 0o600 };
+        return Promise.all([fs.promises.mkdir(NEW, options), void (options.mode = 0o777)]);
       },
       'many calls at once all finish': () =>
         Promise.all(Array.from({ length: 30 }, (_, index) => fs.promises.writeFile(at(`${index}`), `${index}`))),

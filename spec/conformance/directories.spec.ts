@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { inspect } from 'node:util';
 import {
   at,
   attempt,
@@ -61,7 +62,7 @@ describe('conformance: directories', () => {
     compareCalls('mkdtemp', withEach(['~/tmp-'], ['utf8', 'buffer', { encoding: 'latin1' }, null, 'bogus', 42]), {
       tree: {},
     });
-    compareCalls('mkdtemp', [['~/absent/tmp-'], ['~/file/tmp-']], { tree: ONE_FILE });
+    compareCalls('mkdtemp', [['~/absent/tmp-'], ['~/file/tmp-'], [`~/${'n'.repeat(250)}tmp-`]], { tree: ONE_FILE });
     compare({
       'adds six letters to a slash': () => {
         const path = fs.mkdtempSync(at('empty/'));
@@ -141,6 +142,10 @@ describe('conformance: directories', () => {
       ],
       { tree: NESTED, forms: ['sync', 'promise'] },
     );
+    compare({
+      'gives entries with the properties of this Node': () =>
+        fs.readdirSync(ROOT, { withFileTypes: true }).map((entry) => ['path' in entry, inspect(entry)]),
+    });
     compare({ 'gives a list of its own': () => (fs.readdirSync(ROOT).fill('changed'), fs.readdirSync(ROOT)) });
   });
 
@@ -217,6 +222,11 @@ describe('conformance: directories', () => {
           fs.unlinkSync(at('file'));
           return [await drain(() => dir.readSync()), dir.closeSync()];
         }),
+        'follows a directory that is renamed': () => {
+          fs.mkdirSync(at('dir/sub'), { recursive: true });
+          const dir = fs.opendirSync(at('dir'));
+          return [fs.renameSync(at('dir'), at('moved')), dir.readSync(), dir.closeSync()];
+        },
         'closed: readSync': afterClose((dir) => dir.readSync()),
         'closed: closeSync': afterClose((dir) => dir.closeSync()),
         'closed: read': afterClose((dir) => dir.read().catch((error) => ({ rejected: error }))),

@@ -58,6 +58,11 @@ describe('conformance: FileHandle', () => {
         await handle.writeFile('CD'),
         await handle.appendFile('EF'),
       ]),
+      'loses its descriptor as soon as it is closed': withHandle('r', (handle) =>
+        Promise.all([handle.close(), handle.fd, settle(() => handle.stat())]),
+      ),
+      'fails to close a descriptor that fs has closed': withHandle('r', (handle) => fs.closeSync(handle.fd)),
+      'fails on a descriptor that fs has closed': withHandle('r', (handle) => (fs.closeSync(handle.fd), handle.stat())),
       'readFile twice': withHandle('r', async (handle) => [await handle.readFile(), await handle.readFile()]),
     },
     { tree },
@@ -111,6 +116,8 @@ describe('conformance: FileHandle', () => {
           async (handle) => (await handle.close(), text(handle.createReadStream())),
         ),
         'as the fd of fs.createReadStream': withHandle('r', (handle) => text(fs.createReadStream('', { fd: handle }))),
+
+        'with a signal': withHandle('r', (handle) => text(handle.createReadStream({ signal: AbortSignal.abort() }))),
         'with an fs of its own': withHandle('r', (handle) => fs.createReadStream('', { fd: handle, fs } as any)),
       },
       { tree },
@@ -162,6 +169,11 @@ describe('conformance: FileHandle', () => {
         'fills a buffer of the reader': withHandle('r', async (handle) => {
           const reader = handle.readableWebStream({ type: 'bytes' }).getReader({ mode: 'byob' });
           return [await reader.read(new Uint8Array(5)), await reader.cancel()];
+        }),
+        'ends when the handle is closed': withHandle('r', async (handle) => {
+          const stream = handle.readableWebStream({ type: 'bytes' });
+          await handle.close();
+          return stream.getReader().read();
         }),
         'is made only once': withHandle('r', async (handle) => [
           await joined(handle.readableWebStream()),

@@ -26,6 +26,7 @@ const TREE = {
   orphan: symlink('absent/child'),
   ping: symlink('pong'),
   pong: symlink('ping'),
+  knot: symlink('knot/'),
 };
 
 /** Every way in which a path can lead somewhere, or nowhere. */
@@ -35,7 +36,17 @@ const SPELLINGS = [
   ...['absent', 'absent/', 'absent/.', 'absent/child', 'link', 'link/', 'link/child', 'chain', 'absolute'],
   ...['dirlink', 'dirlink/', 'dirlink/.', 'dirlink/inner', 'dirlink/new', 'deeplink/', 'deeplink/../inner'],
   ...['deeplink/../file', 'slashed', 'dirslashed', 'here/here/file', 'dangling', 'dangling/', 'dangling/child'],
-  ...['orphan', 'loop', 'loop/', 'loop/child', 'ping', LONGEST_NAME, `${LONGEST_NAME}n`, `${LONGEST_NAME}n/child`],
+  ...[
+    'orphan',
+    'loop',
+    'loop/',
+    'loop/child',
+    'ping',
+    'knot',
+    LONGEST_NAME,
+    `${LONGEST_NAME}n`,
+    `${LONGEST_NAME}n/child`,
+  ],
   ...[`absent/${LONGEST_NAME}n`, 'é'.repeat(127), 'é'.repeat(128), `${'./'.repeat(2100)}file`],
 ].map(at);
 

@@ -58,6 +58,7 @@ const ON_A_DIRECTORY = {
   'stat of nothing inside': (path) => fs.statSync(`${path}/absent`, { throwIfNoEntry: false }),
   realpath: (path) => fs.realpathSync(`${path}/file`),
   'realpath.native': (path) => fs.realpathSync.native(`${path}/file`),
+  'realpath.native of its parent': (path) => fs.realpathSync.native(`${path}/./..`),
   'rewrite inside': (path) => fs.writeFileSync(`${path}/file`, 'x'),
   create: (path) => fs.writeFileSync(`${path}/new`, 'x'),
   'create what exists': (path) => fs.mkdirSync(`${path}/file`),
@@ -164,6 +165,17 @@ describe('conformance: permissions', () => {
       // The native cpSync of Node 22 and 24 aborts the process on this.
       compareCalls('cp', [['~/shut', '~/new', { recursive: true }]], { ...setting, forms: ['callback', 'promise'] });
     });
+
+    compare(
+      {
+        'relative paths work below a directory that is shut later': () => {
+          process.chdir(at('dir/sub'));
+          fs.chmodSync(at('dir'), 0);
+          return [fs.writeFileSync('new', 'x'), fs.readdirSync('.'), attempt(() => fs.statSync('../inner'))];
+        },
+      },
+      user,
+    );
 
     describe('special bits', () => {
       const tree = {

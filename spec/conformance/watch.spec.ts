@@ -142,6 +142,33 @@ describe('conformance: watch', () => {
     );
   });
 
+  describe('several at once', () => {
+    const together = (names: string[], step: Step) => async () => {
+      const events: unknown[] = [];
+      const watchers = names.map((name) => fs.watch(at(name), (...args) => events.push([name, ...args].join(' '))));
+      step();
+      await delivery();
+      for (const watcher of watchers) watcher.close();
+      return events;
+    };
+    compare({
+      'a file and its directory': together(['dir/inner', 'dir'], write('dir/inner')),
+      'both, as the file goes': together(['dir/inner', 'dir'], remove('dir/inner')),
+      'both, as the file is replaced': together(['dir/inner', 'dir', 'file'], rename('file', 'dir/inner')),
+      'both ends of a rename': together(['empty', 'dir'], rename('dir/inner', 'empty/new')),
+      'a directory and its parent, as it goes': together(['dir/sub', 'dir'], remove('dir/sub')),
+      'one file by two names': together(['link', 'file'], append('file')),
+      'a file that goes while it is open': together(['file', '.'], () => {
+        const fd = fs.openSync(at('file'), 'a');
+        return [fs.unlinkSync(at('file')), fs.writeSync(fd, '!'), fs.closeSync(fd)];
+      }),
+      'a file that is renamed while it is open': together(['.', 'dir'], () => {
+        const fd = fs.openSync(at('file'), 'a');
+        return [rename('file', 'dir/new')(), fs.writeSync(fd, '!'), fs.closeSync(fd)];
+      }),
+    });
+  });
+
   describe('recursively', () => {
     const changes = {
       'create at the top': [write('new')],

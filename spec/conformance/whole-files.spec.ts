@@ -229,7 +229,14 @@ describe('conformance: whole files', () => {
       { tree },
     );
     compareCalls('truncate', eachOf(['~/dir', '~/absent', '~/link'], 2));
-    compareCalls('truncate', [['~/absent', '5']], { tree });
+    compareCalls(
+      'truncate',
+      [
+        ['~/absent', '5'],
+        ['~/file', 5 * 2 ** 30],
+      ],
+      { tree },
+    );
     compareCalls(
       'ftruncate',
       [[opened('~/file', 'r+')], ...withEach([opened('~/file', 'r+')], [5, 20, -1, 1.5, '5', null, undefined])],

@@ -17,6 +17,8 @@ export interface Setting {
 
 const scope = createScope();
 
+after(() => fs.rmSync(BASE, { recursive: true, force: true }));
+
 /** Every error of `fs` has a code. One without is a slip in the case, which would pass by failing alike on both sides. */
 function failure(error: any) {
   if (error?.code === undefined && !(error instanceof Deliberate)) throw error;
@@ -89,10 +91,10 @@ async function runOnDouble(script: Script, tree: Tree, dropsRoot: boolean) {
 /** Runs a script in a real directory and then in a double at the same path. Fails if anything tells them apart. */
 export async function assertAlike(script: Script, { tree = USUAL_TREE, unprivileged = false }: Setting = {}) {
   const umask = process.umask(0o022);
-  // A case that hung has left these behind, and must not fail those after it.
+  // A case that hung or had a slip has left these behind, and must not fail those after it.
   scope.close();
-  fs.rmSync(BASE, { recursive: true, force: true });
-  fs.mkdirSync(BASE);
+  fs.rmSync(ROOT, { recursive: true, force: true });
+  fs.mkdirSync(BASE, { recursive: true });
   try {
     const onDisk = await runOnDisk(script, tree, unprivileged && IS_ROOT);
     // Whatever reaches the disk at the double's path moves this time, even if it is removed again.
@@ -102,7 +104,6 @@ export async function assertAlike(script: Script, { tree = USUAL_TREE, unprivile
     assert.deepEqual(onDouble, onDisk);
   } finally {
     process.umask(umask);
-    fs.rmSync(BASE, { recursive: true });
   }
 }
 

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 
-/** The real directory that exists while one case runs, and holds nothing but its root. */
+/** The real directory that holds nothing but the root of the running case. */
 export const BASE = `${realpathSync(tmpdir())}/conformance-${randomBytes(6).toString('hex')}`;
 
 /** The root of every case: first a real directory, then a double. One path for both, so that results compare as they are. */
