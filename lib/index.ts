@@ -34,4 +34,4 @@ export type { DiskUsage } from './volume/attributes.js';
 export type { SystemCallError } from './volume/errors.js';
 export type { OperatingSystem } from './volume/os-rules.js';
 export type { User } from './volume/permissions.js';
-export type { Operation } from './volume/probe.js';
+export type { Operation } from './volume/operation.js';

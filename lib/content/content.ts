@@ -38,6 +38,7 @@ export class Content {
 
   /** A copy of text, bytes or another content. `encoding` applies to text. */
   static from(data: ContentSource, encoding?: BufferEncoding): Content {
+    if (data === '') return new Content();
     if (typeof data === 'string') return Content.adopt(Buffer.from(data, encoding));
     return Content.isContent(data) ? data.clone() : Content.adopt(copyOf(toBytes(data, 'content')));
   }
