@@ -3,9 +3,10 @@ export { getMemoryLimit, MemoryLimitError, setMemoryLimit } from './content/memo
 export type { Size } from './content/size.js';
 export type { Attributes } from './doubles/attributes.js';
 export type { Tree } from './doubles/blueprint.js';
+export type { FileCall } from './doubles/calls.js';
 export type { Changes } from './doubles/changes.js';
 export { DirectoryDouble, type DirectoryOptions, type OverOptions } from './doubles/directory-double.js';
-export type { Double, FileCall } from './doubles/double.js';
+export type { Double } from './doubles/double.js';
 export type {
   CreateFileOptions,
   FakeFilesystemOptions,

@@ -1,21 +1,20 @@
-import { tmpdir } from 'node:os';
-import { join, posix } from 'node:path';
 import { inspect } from 'node:util';
 import type { Size } from '../content/size.js';
 import { HOST } from '../intercept/host.js';
-import { absolutePath } from '../node-fs/paths.js';
 import { scopeOf, type TestContext } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
 import { contextOwner, isInReach, type Stratum } from '../scope/stack.js';
-import type { SystemCallError } from '../volume/errors.js';
 import type { Inode } from '../volume/inode.js';
 import { Claim } from '../volume/layer.js';
 import { Mount } from '../volume/mount.js';
 import type { User } from '../volume/permissions.js';
 import type { Operation } from '../volume/operation.js';
 import { Probe } from '../volume/probe.js';
-import { destinationOf, type Follow } from '../volume/resolver.js';
+import type { Follow } from '../volume/resolver.js';
+import { callsOn, type FileCall } from './calls.js';
+import { pathToClaim, unusedPath } from './claimed-path.js';
 import {
+  checkDelay,
   checkOperation,
   enterScenario,
   type FailOptions,
@@ -25,21 +24,9 @@ import {
   toTransferLimit,
 } from './faults.js';
 import { runOnDisk } from './on-disk/run.js';
-import { Registration, Site } from './registration.js';
+import { type Registration, Site, Tenancy } from './registration.js';
 import { type StatFields, toStatValues } from './stat-fields.js';
-import { check, claimable, FUNCTION, oneOf, type PathLike, type Rule } from './validation.js';
-
-/** An operation that the code made on a double. */
-export interface FileCall {
-  /** Which operation it was. */
-  readonly operation: Operation;
-  /** The absolute path that it reached, with links resolved. */
-  readonly path: string;
-  /** For a read or a write: how many bytes it moved. */
-  readonly bytes?: number;
-  /** How it failed, if it did. */
-  readonly error?: SystemCallError;
-}
+import { check, claimable, FUNCTION, oneOf, type PathLike } from './validation.js';
 
 /** @internal A change that is made to a live registration, or to each new one. */
 export type Step = (registration: Registration) => void;
@@ -47,29 +34,7 @@ export type Step = (registration: Registration) => void;
 /** @internal A double that has been given a node, and is yet to take its steps. */
 export type Newcomer = readonly [Double, Registration];
 
-/** A registration at the top of its site, which its scope knows of. */
-class Tenancy extends Registration {
-  stratum: Stratum | undefined = undefined;
-
-  end(): void {
-    this.site.end();
-  }
-}
-
-const MILLISECONDS: Rule = [
-  'a number of milliseconds, from 0 to 2147483647',
-  (value) => typeof value === 'number' && value >= 0 && value < 2 ** 31,
-];
 const NONE: readonly never[] = [];
-
-let unnamed = 0;
-let unusedFolder: string | undefined;
-
-/** In a folder that does not exist, so that what the code puts beside the double stays in memory too. */
-function unusedPath(): string {
-  unusedFolder ??= `file-doubles-${process.pid}-${Math.random().toString(36).slice(2)}`;
-  return join(tmpdir(), `${unusedFolder}-${++unnamed}`, 'double');
-}
 
 /**
  * What all doubles can do. A double is a declaration: each `register` starts afresh from it.
@@ -77,7 +42,7 @@ function unusedPath(): string {
  */
 export abstract class Double {
   #path: string | undefined;
-  #steps: readonly Step[] = NONE;
+  #steps: Step[] | undefined;
   /** The live registrations, and the latest of the others. */
   #registrations: readonly Registration[] = NONE;
 
@@ -99,13 +64,7 @@ export abstract class Double {
 
   /** The operations made on the double and beneath it, oldest first. Only the latest 10,000 are kept. */
   get calls(): FileCall[] {
-    const { probe, site } = this.registration;
-    return (probe.log?.entries() ?? []).map(({ operation, place, bytes, error }) => ({
-      operation,
-      path: site.claim.mount!.rules.fromCanonical(place.path),
-      ...(bytes !== undefined && { bytes }),
-      ...(error && { error }),
-    }));
+    return callsOn(this.registration);
   }
 
   /** How many operations, or how many of one kind, were made. It is exact however many there were. */
@@ -121,7 +80,8 @@ export abstract class Double {
     try {
       const newcomers: Newcomer[] = [];
       const tenancy = this.#raise(this.claimedPath(scope), scope, newcomers);
-      for (const earlier of this.#registrations) if (earlier.site.scope === scope) this.#withdraw(earlier);
+      for (const earlier of this.#registrations)
+        if (earlier instanceof Tenancy && earlier.site.scope === scope) earlier.withdraw();
       tenancy.stratum = this.stake(scope, tenancy.site.claim);
       tenancy.site.isLive = true;
       scope.admit(tenancy);
@@ -140,7 +100,8 @@ export abstract class Double {
       throw new Error(`${this.path} is part of a directory double. Unregister that, or use setScenario('missing').`);
     }
     // Inside `withDoubles`, the latest may be another's.
-    if (latest?.site.scope && (!contextOwner() || isInReach(latest.site.scope))) this.#withdraw(latest);
+    if (latest instanceof Tenancy && latest.site.scope && (!contextOwner() || isInReach(latest.site.scope)))
+      latest.withdraw();
   }
 
   /** Changes what `stat` reports for the path, and nothing else. */
@@ -164,8 +125,7 @@ export abstract class Double {
 
   /** Holds an operation back: its asynchronous forms by a timer that fake clocks control, the others by blocking. */
   delay(operation: Operation | '*', milliseconds: number): this {
-    checkOperation(operation);
-    check('The delay', milliseconds, MILLISECONDS);
+    checkDelay(operation, milliseconds);
     return this.configure(({ probe }) => (probe.delays ??= new Map()).set(operation, milliseconds));
   }
 
@@ -256,23 +216,9 @@ export abstract class Double {
     return scope.stake(claim);
   }
 
-  /** @internal The canonical path to claim: the double's own, past any links above it. */
+  /** @internal */
   protected claimedPath(scope: Scope): string {
-    const { survey } = scope;
-    const path = (this.#path ??= unusedPath());
-    const lookup = survey.resolve(
-      path.startsWith('/') ? path : survey.rules.fromCanonical(absolutePath(survey, path)),
-      this.follow,
-    );
-    if (lookup.failure === undefined) return lookup.place.path;
-    if (lookup.failure === 'ENOENT') return posix.normalize(destinationOf(lookup));
-    const cause =
-      lookup.failure === 'ENOTDIR'
-        ? `${lookup.place.path} is not a directory`
-        : `it cannot be reached (${lookup.failure})`;
-    throw new Error(
-      `Cannot register a double at ${path}: ${cause}. Choose another path, or double the directory above it.`,
-    );
+    return pathToClaim(scope.survey, (this.#path ??= unusedPath()), this.follow);
   }
 
   /** @internal Applies a step to the live registration or, if there is none, adds it to the declaration. */
@@ -280,7 +226,7 @@ export abstract class Double {
     const isLive = this.isLive;
     if (!isLive && this.#latest()?.site.scope) this.#preview();
     step(this.registration);
-    if (!isLive) this.#steps = [...this.#steps, step];
+    if (!isLive) (this.#steps ??= []).push(step);
     return this;
   }
 
@@ -297,7 +243,7 @@ export abstract class Double {
 
   /** @internal Takes the declared steps of doubles that have just been built. */
   static takeSteps(newcomers: readonly Newcomer[]): void {
-    for (const [double, registration] of [...newcomers]) for (const step of double.#steps) step(registration);
+    for (const [double, registration] of [...newcomers]) for (const step of double.#steps ?? NONE) step(registration);
   }
 
   /** @internal Lets doubles know of their new registrations. */
@@ -341,11 +287,5 @@ export abstract class Double {
     claim.node.links ||= 1;
     Double.takeSteps(newcomers);
     return tenancy;
-  }
-
-  #withdraw(registration: Registration): void {
-    if (!(registration instanceof Tenancy) || !registration.site.isLive) return;
-    registration.end();
-    registration.site.scope!.withdraw(registration, registration.stratum!, registration.site.claim);
   }
 }

@@ -4,7 +4,7 @@ import { READ, WRITE } from '../volume/permissions.js';
 import { type Operation, OPERATIONS } from '../volume/operation.js';
 import type { Fault } from '../volume/probe.js';
 import type { Registration } from './registration.js';
-import { CHECKED_LATER, checkOptions, COUNT, optionalSize, type Rule, show } from './validation.js';
+import { check, CHECKED_LATER, checkOptions, COUNT, optionalSize, type Rule, show } from './validation.js';
 
 /** When a fault strikes. By default, on every call. */
 export interface FailOptions {
@@ -29,6 +29,16 @@ export function checkOperation(operation: unknown): asserts operation is Operati
     `Unknown operation ${show(operation)}. Use one of: ${OPERATIONS.join(', ')}, or '*' for all. ` +
       'They are named after system calls: readFile, for one, is open, read and close.',
   );
+}
+
+const MILLISECONDS: Rule = [
+  'a number of milliseconds, from 0 to 2147483647',
+  (value) => typeof value === 'number' && value >= 0 && value < 2 ** 31,
+];
+
+export function checkDelay(operation: unknown, milliseconds: unknown): void {
+  checkOperation(operation);
+  check('The delay', milliseconds, MILLISECONDS);
 }
 
 export function checkCode(code: unknown): void {

@@ -1,6 +1,7 @@
 import type { Content } from '../content/content.js';
 import { HOST } from '../intercept/host.js';
 import { ROOT_USER, type Scope } from '../scope/scope.js';
+import type { Stratum } from '../scope/stack.js';
 import { announce } from '../volume/events.js';
 import { File } from '../volume/file.js';
 import type { Inode, Ownership } from '../volume/inode.js';
@@ -127,5 +128,22 @@ export class Registration {
     for (let level = 0; level < depth; level++)
       node = node?.kind === 'directory' ? node.get(this.names[level]!) : undefined;
     return node;
+  }
+}
+
+/** A registration at the top of its site, which its scope knows of. */
+export class Tenancy extends Registration {
+  stratum: Stratum | undefined = undefined;
+
+  /** Called by the scope, when it closes. */
+  end(): void {
+    this.site.end();
+  }
+
+  /** Ends it before its scope does. */
+  withdraw(): void {
+    if (!this.site.isLive) return;
+    this.end();
+    this.site.scope!.withdraw(this, this.stratum!, this.site.claim);
   }
 }
