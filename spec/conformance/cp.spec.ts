@@ -44,12 +44,14 @@ const LINKS = {
 describe('conformance: cp', () => {
   describe('of each kind onto each kind', () => {
     const sources = ['~/file', '~/dir', '~/link', '~/dirlink', '~/dangling', '~/absent'];
-    const targets = ['~/new', '~/dir/inner', '~/empty', '~/link', '~/a/b/new', '~/file/new'];
+    const targets = ['~/new', '~/dir/inner', '~/empty', '~/link', '~/a/b/new'];
     compareCalls(
       'cp',
       sources.flatMap((source) => targets.map((target) => [source, target, { recursive }])),
       { forms: ['sync', 'promise'] },
     );
+    // Node looks at both paths at once, so with two bad ones either error may win.
+    compareCalls('cp', eachOf(sources.slice(0, -1), '~/file/new', { recursive }));
     compareCalls('cp', eachOf(sources, '~/dangling', { recursive }), { forms: ASYNC });
     compareCalls('cp', [...eachOf(sources, '~/new'), ['~/link', '~/new', { dereference: true }]]);
     compareCalls('cp', eachOf(sources, '~/new', { recursive, dereference: true }));

@@ -67,6 +67,10 @@ describe('conformance: links and renames', () => {
       'is counted down by a rename over it': twinned(() => fs.renameSync(at('dir/inner'), at('file'))),
       'is counted down by rm of its directory': twinned(() => fs.rmSync(at('dir'), { recursive: true })),
       'survives a rename onto its twin': twinned(() => fs.renameSync(at('file'), at('dir/twin'))),
+      'of a symbolic link, met twice by realpath': () => [
+        fs.linkSync(at('dirlink'), at('dir/twin')),
+        fs.realpathSync(at('dirlink/twin')),
+      ],
       'has twins of its own': twinned(() => fs.linkSync(at('dir/twin'), at('third'))),
     });
   });

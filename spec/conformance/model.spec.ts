@@ -56,19 +56,9 @@ const slot = fc.nat(1);
 const step = (operation: string, ...args: fc.Arbitrary<unknown>[]) => fc.tuple(fc.constant(operation), ...args);
 
 const anyStep = fc.oneof(
-  ...[
-    'stat',
-    'lstat',
-    'readFile',
-    'readdir',
-    'readlink',
-    'realpath',
-    'realpath.native',
-    'unlink',
-    'rmdir',
-    'mkdir',
-    'mkdir',
-  ].map((operation) => step(operation, path)),
+  ...['stat', 'lstat', 'readFile', 'readdir', 'readlink', 'realpath', 'unlink', 'rmdir', 'mkdir', 'mkdir'].map(
+    (operation) => step(operation, path),
+  ),
   ...['rename', 'rename', 'link', 'copyFile'].map((operation) => step(operation, path, path)),
   step('mkdir', path, fc.constant({ recursive: true })),
   step('writeFile', path, text),
@@ -94,7 +84,8 @@ function play(steps: [string, ...any[]][]) {
     descriptors.delete(key);
   };
   const perform = (operation: string, first: any, ...rest: any[]) => {
-    if (operation === 'realpath.native') return fs.realpathSync.native(first);
+    // The JavaScript one never returns from some loops of hard-linked links.
+    if (operation === 'realpath') return fs.realpathSync.native(first);
     if (typeof first === 'string') return fs[`${operation}Sync`](first, ...rest);
     if (operation === 'open' || operation === 'close') close(first);
     if (operation === 'open') return descriptors.set(first, fs.openSync(rest[0], rest[1])).size;

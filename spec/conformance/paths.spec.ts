@@ -72,7 +72,7 @@ const LEAVES_TREE_ALONE = {
   watch: (path) => fs.watch(path).close(),
 };
 
-/** Each of these changes the tree, and then puts it back for the next spelling. */
+/** These get a fresh tree for each spelling. */
 const CHANGES_TREE = {
   writeFile: (path) => fs.writeFileSync(path, 'new'),
   'writeFile, exclusively': (path) => fs.writeFileSync(path, 'new', { flag: 'wx' }),
@@ -168,10 +168,10 @@ describe('conformance: paths', () => {
         },
         'of a whole path may be 4095 bytes long, and no more': () =>
           [4095, 4096].map((length) => attempt(() => fs.statSync(ROOT.padEnd(length, '/')))),
-        'pass through 40 links, and no more': () => {
+        'pass through 20 links, but not 41': () => {
           fs.writeFileSync(at('0'), 'end');
           for (let step = 1; step <= 41; step++) fs.symlinkSync(`${step - 1}`, at(`${step}`));
-          // A busy kernel may start a walk again without resetting its count, so half the limit is all it promises.
+          // A busy kernel may start a walk again without resetting its count, so only half its limit of 40 is sure.
           return ['20', '41'].map((name) => attempt(() => fs.readFileSync(at(name))));
         },
       },

@@ -20,14 +20,19 @@ function realPathOf(volume: Volume, path: string, syscall: string): string {
 /** Resolves links as Node's JavaScript does: `..` goes by the text, and an error names the part that failed. */
 function resolveByText({ volume, fs }: Context, absolute: string): string {
   const spell = (path: string): string | Buffer => toArgument(volume.rules.fromCanonical(path));
+  const seen = { inodes: new Set<number>(), paths: new Set<string>() };
   let reached = '/';
   for (let names = splitPath(absolute).reverse(); names.length > 0;) {
     const next = joinPath(reached, names.pop()!);
-    if (!fs.lstatSync(spell(next)).isSymbolicLink()) {
+    const stats = fs.lstatSync(spell(next));
+    if (!stats.isSymbolicLink()) {
       reached = next;
       continue;
     }
-    fs.statSync(spell(next));
+    // Node checks where a link leads only once, however many names it has.
+    if (!seen.inodes.has(stats.ino) || seen.paths.has(next)) fs.statSync(spell(next));
+    seen.inodes.add(stats.ino);
+    seen.paths.add(next);
     const target = volume.rules.toCanonical(fs.readlinkSync(spell(next)));
     names = splitPath(posix.resolve(reached, target, ...names.reverse())).reverse();
     reached = '/';
