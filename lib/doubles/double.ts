@@ -12,7 +12,7 @@ import type { Operation } from '../volume/operation.js';
 import { Probe } from '../volume/probe.js';
 import type { Follow } from '../volume/resolver.js';
 import { callsOn, type FileCall } from './calls.js';
-import { pathToClaim, unusedPath } from './claimed-path.js';
+import { pathToClaim, plainMountOf, unusedPath } from './placing.js';
 import {
   checkDelay,
   checkOperation,
@@ -43,8 +43,9 @@ const NONE: readonly never[] = [];
 export abstract class Double {
   #path: string | undefined;
   #steps: Step[] | undefined;
-  /** The live registrations, and the latest of the others. */
-  #registrations: readonly Registration[] = NONE;
+  #newest: Registration | undefined;
+  /** The registrations that were still live when the newest came. */
+  #older: readonly Registration[] = NONE;
 
   /** @internal */
   constructor(path: PathLike | undefined) {
@@ -208,7 +209,7 @@ export abstract class Double {
 
   /** @internal The mount for what is made at the path. */
   protected mountIn(scope: Scope | undefined): Mount {
-    return new Mount({ rules: scope?.survey.rules });
+    return scope ? plainMountOf(scope.survey) : new Mount();
   }
 
   /** @internal */
@@ -232,7 +233,9 @@ export abstract class Double {
 
   /** @internal Drops what was built from a declaration that has changed. */
   protected redeclare(): void {
-    this.#registrations = this.#registrations.filter(({ site }) => site.isLive);
+    const live = this.#registrations.filter(({ site }) => site.isLive);
+    this.#newest = live.pop();
+    this.#older = live.length > 0 ? live : NONE;
   }
 
   /** @internal What was declared, built once more for the same place and owner, and known to nobody. */
@@ -249,15 +252,19 @@ export abstract class Double {
   /** @internal Lets doubles know of their new registrations. */
   static enrol(newcomers: readonly Newcomer[]): void {
     for (const [double, registration] of newcomers) {
-      const earlier = double.#registrations;
-      double.#registrations =
-        earlier.length === 0 ? [registration] : [...earlier.filter(({ site }) => site.isLive), registration];
+      const live = double.#registrations.filter(({ site }) => site.isLive);
+      double.#older = live.length > 0 ? live : NONE;
+      double.#newest = registration;
     }
   }
 
+  get #registrations(): readonly Registration[] {
+    return this.#newest ? [...this.#older, this.#newest] : NONE;
+  }
+
   #latest(): Registration | undefined {
+    if (this.#older.length === 0) return this.#newest;
     const all = this.#registrations;
-    if (all.length < 2) return all[0];
     const inReach = all.filter(({ site }) => !site.scope || isInReach(site.scope));
     return inReach.findLast(({ site }) => site.isLive) ?? inReach.at(-1) ?? all.at(-1);
   }

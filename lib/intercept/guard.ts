@@ -5,7 +5,7 @@ import { route } from '../node-fs/routing.js';
 import { CALLS } from '../node-fs/table.js';
 import type { Volume } from '../volume/volume.js';
 import { whoIsCalling } from './machinery.js';
-import { type Fn, hub, mainProcess } from './switch.js';
+import { apply, type Fn, hub, mainProcess } from './switch.js';
 
 // A function that was taken from `fs` before the library loaded goes straight to Node's binding. While doubles
 // are live, the guard stands there and refuses such a call on a doubled path. It serves nothing.
@@ -64,15 +64,16 @@ export class Guard {
       const holder = job ? (binding?.[job]?.prototype as Functions | undefined) : binding;
       const relieved = holder?.[key];
       if (!holder || !relieved) continue;
-      const check = (args: readonly unknown[]): void => {
+      const checked: Fn = function (...args) {
         const found = route(call, currentVolume(), args);
         const writes = holds(call.writes, args);
-        if (!found || (!found.place && !found.otherPlace && (found.isDetour || !writes))) return;
-        if (whoIsCalling(writes) === 'program') throw escapeError(name, (found.place ?? found.otherPlace)?.path, args);
+        const place = found?.place ?? found?.otherPlace;
+        const concernsDouble = found && (place !== undefined || (writes && !found.isDetour));
+        if (concernsDouble && whoIsCalling(writes) === 'program') throw escapeError(name, place?.path, args);
+        return apply(relieved, this, args);
       };
       const sentry: Fn = function (...args) {
-        if (hub.forwards === 0 && hub.bypasses === 0) check(args);
-        return relieved.apply(this, args as unknown[]);
+        return apply(hub.forwards === 0 && hub.bypasses === 0 ? checked : relieved, this, args);
       };
       this.posts.push({ holder, key, sentry, relieved });
     }

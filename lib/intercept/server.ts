@@ -1,6 +1,6 @@
 import { PASS, type Service } from '../node-fs/forms.js';
 import { NODE_MAJOR, platform, type Platform } from '../node-fs/platform.js';
-import { refusal, SERVICES } from '../node-fs/services.js';
+import { LOOKERS, refusal, SERVICES } from '../node-fs/services.js';
 import { forgetDisk } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
 import { Guard } from './guard.js';
@@ -15,7 +15,6 @@ export type VolumeSource = () => Volume | undefined;
 
 const services = new Map<string, Service>([...SERVICES, ['process.cwd', cwd], ['process.chdir', chdir]]);
 for (const name of IDENTITY_FUNCTIONS) services.set(`process.${name}`, () => (forgetIdentity(), PASS));
-for (const name of hub.slots.keys()) if (!services.has(name)) services.set(name, refusal(name));
 
 let source: VolumeSource | undefined;
 /** The volume that `within` has put in place of the source's. */
@@ -44,7 +43,11 @@ export function within<T>(volume: Volume | undefined, work: () => T): T {
 }
 
 const server: Server = {
-  serve: (name, args) => services.get(name)!(currentVolume(), args),
+  serve(slotIndex, args) {
+    const { service, onlyLooks } = servicesBySlot[slotIndex]!;
+    const volume = currentVolume();
+    return onlyLooks && volume?.resolver.isKnownToBeReal(args[0]) ? PASS : service(volume, args);
+  },
   bind(work) {
     const volume = currentVolume()?.lend();
     return function (...args) {
@@ -63,6 +66,11 @@ if (NODE_MAJOR >= 24) {
     return mkdir(volume, bound) === PASS ? callReal('mkdir', bound) : undefined;
   });
 }
+
+const servicesBySlot = Array.from(hub.slots.keys(), (name) => ({
+  service: services.get(name) ?? refusal(name),
+  onlyLooks: LOOKERS.has(name),
+}));
 
 /** Stays on the switch for as long as there is anything to serve. */
 function update(): void {

@@ -9,6 +9,14 @@ import { PASS } from '../node-fs/forms.js';
 /** Any function. */
 export type Fn = (this: unknown, ...args: readonly unknown[]) => unknown;
 
+/** Calls a function. The usual lengths of list get a direct call, which is cheaper. */
+export function apply(fn: Fn, self: unknown, args: readonly unknown[]): unknown {
+  if (args.length === 1) return fn.call(self, args[0]);
+  if (args.length === 2) return fn.call(self, args[0], args[1]);
+  if (args.length === 4) return fn.call(self, args[0], args[1], args[2], args[3]);
+  return fn.apply(self, args as unknown[]);
+}
+
 /** A stub that sees the calls of one function while `isVisible` says so. */
 export interface Tap {
   readonly stub: Fn;
@@ -19,6 +27,8 @@ export interface Tap {
 export interface Slot {
   /** Such as `statSync`, `promises.stat` or `process.cwd`. */
   readonly name: string;
+  /** The position of its name in `slots`. */
+  readonly index: number;
   readonly holder: Record<string, Fn>;
   readonly key: string;
   readonly real: Fn;
@@ -30,7 +40,7 @@ export interface Slot {
 /** A copy of the library that has something to serve. */
 export interface Server {
   /** The result of a call, or `PASS`. */
-  serve(name: string, args: readonly unknown[]): unknown;
+  serve(slotIndex: number, args: readonly unknown[]): unknown;
   /** Ties `work` to the doubles that are live now, whenever it runs. */
   bind(work: Fn): Fn;
 }
@@ -51,18 +61,18 @@ class Switch {
 
   /** Gives a call to the topmost visible tap below `ceiling`, or else routes it. */
   dispatch(slot: Slot, self: unknown, args: readonly unknown[], ceiling = slot.taps.length): unknown {
-    if (this.bypasses > 0) return slot.real.apply(self, args as unknown[]);
+    if (this.bypasses > 0) return apply(slot.real, self, args);
     for (let index = ceiling - 1; index >= 0; index--) {
       const tap = slot.taps[index]!;
-      if (tap.isVisible()) return tap.stub.apply(self, args as unknown[]);
+      if (tap.isVisible()) return apply(tap.stub, self, args);
     }
     for (let index = this.servers.length - 1; index >= 0; index--) {
-      const result = this.servers[index]!.serve(slot.name, args);
+      const result = this.servers[index]!.serve(slot.index, args);
       if (result !== PASS) return result;
     }
     this.forwards++;
     try {
-      return slot.real.apply(self, args as unknown[]);
+      return apply(slot.real, self, args);
     } finally {
       this.forwards--;
     }
@@ -76,9 +86,10 @@ class Switch {
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- the forwarder has a `this` of its own
     const hub = this;
     const forwarder: Fn = function (...args) {
-      return hub.users === 0 ? real.apply(this, args as unknown[]) : hub.dispatch(slot, this, args);
+      return hub.users === 0 ? apply(real, this, args) : hub.dispatch(slot, this, args);
     };
-    const slot: Slot = { name, holder, key, real, forwarder, taps: [] };
+    const index = this.slots.get(name)?.index ?? this.slots.size;
+    const slot: Slot = { name, index, holder, key, real, forwarder, taps: [] };
     mimic(forwarder, real);
     holder[key] = forwarder;
     this.forwarders.add(forwarder);
@@ -162,5 +173,5 @@ export function bypass<T>(work: () => T): T {
 /** Calls Node's own function, with all routing off. */
 export function callReal(name: string, args: readonly unknown[]): unknown {
   const { real, holder } = hub.slots.get(name)!;
-  return bypass(() => real.apply(holder, args as unknown[]));
+  return bypass(() => apply(real, holder, args));
 }

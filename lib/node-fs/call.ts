@@ -54,8 +54,6 @@ export interface Call {
   readonly signalAt?: Readonly<Partial<Record<Form, number>>>;
   /** Whether Node answers these arguments without waiting for the event loop, and how. */
   readonly haste?: (args: Args, form: Form) => Haste | undefined;
-  /** How many more such calls it takes to get through a large file, if this is one of them. */
-  readonly repeats?: (args: Args) => number;
   /** Whether the callback is given a result even when there is none. */
   readonly passesUndefined?: boolean;
   /** Whether the callback is also given the second argument back. */
@@ -81,7 +79,6 @@ const BLANK: Record<keyof Call, undefined> = {
   fits: undefined,
   signalAt: undefined,
   haste: undefined,
-  repeats: undefined,
   passesUndefined: undefined,
   echoesBuffer: undefined,
   run: undefined,

@@ -7,7 +7,8 @@ import { toPath } from './paths.js';
 import { platform } from './platform.js';
 import { DECOY, isPlain, rehearse } from './rehearsal.js';
 import { route, type Route } from './routing.js';
-import { inSeries, onLaterTurn, whenPaid, withoutBlocking } from './timing.js';
+import { onLaterTurn, whenPaid, withoutBlocking } from './timing.js';
+import { inTurn } from './turns.js';
 
 /** What a service answers when the call is for the real function, just as it is. */
 export const PASS = Symbol.for('file-doubles.pass');
@@ -137,16 +138,19 @@ export function servePromise(variant: Variant, found: Route, given: Args): Promi
   return new Promise((resolve, reject) => {
     const args = argumentsToKeep(variant, found.args);
     const signal = signalOf(variant, args);
-    // A method is rehearsed by a sync function, which wants its overload resolved, or by one that takes a path.
-    const toRehearse = name.endsWith('Sync') ? args : typeof given[0] === 'number' ? given.with(0, DECOY) : given;
-    const rehearsal = isPlain(call, args) ? undefined : rehearse(name, call.paths, toRehearse);
+    const rehearsal = isPlain(call, args) ? undefined : rehearse(name, call.paths, toRehearse(name, given, args));
     if (signal?.aborted && !rehearsal) throw abortError(signal);
     found.volume.lend();
     const base = baseOf(call, found);
-    const begin = (): void => start(variant, found, base, given, args, resolve, reject);
-    if (rehearsal) rehearsal.then(begin, reject);
-    else begin();
+    if (rehearsal) rehearsal.then(() => start(variant, found, base, given, args, resolve, reject), reject);
+    else start(variant, found, base, given, args, resolve, reject);
   });
+}
+
+/** A method is rehearsed by a sync function, which wants its overload resolved, or by one that takes a path. */
+function toRehearse(name: string, given: Args, resolved: Args): Args {
+  if (name.endsWith('Sync')) return resolved;
+  return typeof given[0] === 'number' ? given.with(0, DECOY) : given;
 }
 
 /** The arguments as they are now: the caller may change an options object before the work is done. */
@@ -202,15 +206,15 @@ function start(
   found.volume.lend();
   // The global timer, looked up now, so that a fake clock controls it.
   if (delay > 0) setTimeout(work, delay);
-  else if (!haste) inSeries(args[0], call.repeats?.(args) ?? 0, work);
+  else if (!haste) inTurn(work);
   else if (haste === 'next tick' && form === 'callback') process.nextTick(work);
   else work();
 }
 
 /** Where a call's relative paths start, if it has any. The code may change directory before the work is done. */
 function baseOf({ paths }: Call, { volume, args }: Route): string | undefined {
-  const isRelative = (path: unknown): boolean => typeof path === 'string' && !path.startsWith('/');
-  return paths?.some((position) => isRelative(args[position])) ? volume.workingDirectory : undefined;
+  if (!paths || typeof args[0] === 'number') return undefined;
+  return paths.every((position) => (args[position] as string)[0] === '/') ? undefined : volume.workingDirectory;
 }
 
 function finish({ call, form, name }: Variant, volume: Volume, given: Args, args: Args): unknown {

@@ -19,12 +19,16 @@ import { watch, watchEvents, type WatchOptions } from './watch.js';
 /** How each function of `fs` is served, by its name: `statSync`, `promises.stat`, `realpath.native`. */
 export const SERVICES = new Map<string, Service>();
 
+/** The functions that only look at the one path they are given. */
+export const LOOKERS = new Set<string>();
+
 // These take no path, or do all their work through the other functions of `fs`.
 for (const name of ['exists', 'glob', 'globSync', 'promises.glob', '_toUnixTimestamp']) SERVICES.set(name, () => PASS);
 
 function add(name: string, call: Call, form: Form): void {
   const variant = { call: uniform(call), form, name };
   SERVICES.set(name, serviceFor(variant));
+  if (call.paths && !call.writes && !call.locate && !call.walksLinks) LOOKERS.add(name);
   if (form === 'sync') syncVariants.set(name, variant);
 }
 

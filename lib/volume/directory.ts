@@ -17,6 +17,8 @@ export class Directory extends BaseInode {
   /** The names as they were spelled, where folding changed them. */
   spellings: Map<string, string> | undefined = undefined;
   subdirectories = 0;
+  /** Grows whenever an entry comes or goes. */
+  version = 0;
   /** Where further entries come from, and the names for which memory has the last word: loaded, made or deleted. */
   lazy: { origin: Origin; settled: Set<string>; isComplete: boolean } | undefined = undefined;
   private readonly fold = this.mount.rules.fold;
@@ -72,7 +74,8 @@ export class Directory extends BaseInode {
   /** The names of all entries, in the order of their bytes. */
   names(): readonly string[] {
     this.loadAll();
-    return (this.sorted ??= sortNames(Array.from(this.entries.keys(), (key) => this.spellings?.get(key) ?? key)));
+    const { entries, spellings } = this;
+    return (this.sorted ??= sortNames([...entries.keys()].map((key) => spellings?.get(key) ?? key)));
   }
 
   private store(name: string, node: Inode | undefined): void {
@@ -83,6 +86,7 @@ export class Directory extends BaseInode {
     else this.entries.delete(key);
     this.lazy?.settled.add(key);
     this.sorted = undefined;
+    this.version++;
   }
 
   private load(name: string): void {

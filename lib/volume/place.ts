@@ -25,6 +25,9 @@ export class Place {
   probe: Probe | undefined = undefined;
   sighting: Sighting | undefined = undefined;
   private spelled: string | undefined;
+  /** What the directory had under the name, when it was at a version. A call asks several times. */
+  private entry: Inode | undefined = undefined;
+  private entryVersion = -1;
 
   constructor(
     readonly parent: Place | undefined,
@@ -41,7 +44,13 @@ export class Place {
 
   /** What memory has here now. */
   get node(): Inode | undefined {
-    return this.claim ? this.claim.node : this.directory?.get(this.name);
+    const { claim, directory } = this;
+    if (claim || !directory) return claim?.node;
+    if (this.entryVersion !== directory.version) {
+      this.entry = directory.get(this.name);
+      this.entryVersion = directory.version;
+    }
+    return this.entry;
   }
 
   /** The mount on which a new inode here would live. */

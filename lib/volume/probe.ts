@@ -14,28 +14,31 @@ export interface Fault {
 
 /** Watches the operations on a path and all beneath it, and makes the ones it is told to slow, short or fail. */
 export class Probe {
-  faults: Fault[] | undefined = undefined;
-  delays: Map<Operation | '*', number> | undefined = undefined;
-  transferLimit: number | undefined = undefined;
   /** The permissions that nobody has here, not even root. */
   denied = 0;
   /** Whether there is no room for another byte. */
   isFull = false;
-  /** What `stat` reports for the path itself, in place of the truth. */
-  statOverrides: Readonly<Record<string, number | bigint>> | undefined = undefined;
-  /** Called after the content at the path itself changes. */
-  onWrite: (() => void) | undefined = undefined;
-  /** Told of every operation that is logged. */
-  onRecord: ((operation: Operation, place: Place, onlyReads?: boolean) => void) | undefined = undefined;
-  /** The probes on paths beneath, by folded name. */
-  nested: Map<string, Probe> | undefined = undefined;
   /** Set on a probe that watches nothing, and only leads to nested ones. */
   isWaypoint = false;
   log: OperationLog | undefined = undefined;
 
+  // Every double has a probe and few use these, so they take no room until they are set.
+  declare faults?: Fault[];
+  declare delays?: Map<Operation | '*', number>;
+  declare transferLimit?: number;
+  /** What `stat` reports for the path itself, in place of the truth. */
+  declare statOverrides?: Readonly<Record<string, number | bigint>>;
+  /** Called after the content at the path itself changes. */
+  declare onWrite?: () => void;
+  /** Told of every operation that is logged. */
+  declare onRecord?: (operation: Operation, place: Place, onlyReads?: boolean) => void;
+  /** The probes on paths beneath, by folded name. */
+  declare nested?: Map<string, Probe>;
+
   /** Makes it as good as new, but for the probes beneath. */
   reset(): void {
-    Object.assign(this, new Probe(), { nested: this.nested });
+    const unset = Object.fromEntries(Object.keys(this).map((key) => [key, undefined]));
+    Object.assign(this, unset, new Probe(), this.nested && { nested: this.nested });
   }
 
   delayOf(operation: Operation): number {

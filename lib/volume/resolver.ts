@@ -77,7 +77,7 @@ export class Resolver {
   constructor(private readonly volume: Surroundings) {}
 
   resolve(path: string, follow: Follow): Lookup {
-    const base = path.startsWith('/') ? this.base : this.volume.workingDirectory;
+    const base = path[0] === '/' ? this.base : this.volume.workingDirectory;
     if (this.generation !== generation || this.base !== base) {
       this.generation = generation;
       this.base = base;
@@ -89,6 +89,13 @@ export class Resolver {
     const { parent, name } = lookup.place;
     if (this.targetAt(lookup.place) === undefined) return lookup;
     return this.walk({ ...lookup, place: parent! }, lookup.ending === 'slash' ? `${name}/` : name, follow);
+  }
+
+  /** Whether an absolute path is remembered to be a real file or directory that no double is near. */
+  isKnownToBeReal(path: unknown): boolean {
+    const lookup = this.generation === generation ? this.lookups.get(path as string) : undefined;
+    if (!lookup?.place.isOnDisk || lookup.isDetour || lookup.place.marks || (path as string)[0] !== '/') return false;
+    return lookup.place.sighting === REAL_FILE || lookup.place.sighting === REAL_DIRECTORY;
   }
 
   /** Resolves a path as the C library's `realpath` does: name by name, so at any length, and dots without the kernel. */

@@ -6,19 +6,34 @@ import { inProcess, LIBRARY, median, report } from './measure.js';
 
 const OURS = 'file-doubles';
 const OTHERS = ['memfs', 'mock-fs', 'disk'];
+const ROUNDS = 5;
 
 const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 3 });
 const percent = (ratio) => `${ratio < 1 ? '' : '+'}${((ratio - 1) * 100).toFixed(1)}%`;
 
-function speed() {
-  const times = { [OURS]: inProcess('workloads.ts', OURS) };
-  for (const name of OTHERS) {
-    try {
-      times[name] = inProcess('workloads.ts', name);
-    } catch {
-      console.log(`${name} does not run on this Node, and is left out.`);
+/** For each contender, the best time of each row over several processes. They take turns, since a machine's pace varies. */
+function timeContenders() {
+  const times = {};
+  const contenders = new Set([OURS, ...OTHERS]);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const name of contenders) {
+      try {
+        const latest = Object.entries(inProcess('workloads.ts', name));
+        times[name] = Object.fromEntries(
+          latest.map(([work, time]) => [work, Math.min(time, times[name]?.[work] ?? time)]),
+        );
+      } catch (error) {
+        if (name === OURS || round > 0) throw error;
+        console.log(`${name} does not run on this Node, and is left out.`);
+        contenders.delete(name);
+      }
     }
   }
+  return times;
+}
+
+function speed() {
+  const times = timeContenders();
   const names = Object.keys(times);
   console.log(`| µs per repeat | ${names.join(' | ')} | best other ÷ ${OURS} |`);
   console.log(`| --- |${' ---: |'.repeat(names.length + 1)}`);
@@ -34,7 +49,8 @@ function speed() {
 }
 
 function overhead() {
-  const { idle, live } = inProcess('overhead.ts');
+  const rounds = Array.from({ length: ROUNDS }, () => inProcess('overhead.ts'));
+  const [idle, live] = ['idle', 'live'].map((state) => median(rounds.map((round) => round[state])));
   report(`statSync on a real file, nothing registered: ${percent(idle)} (target: 3%)`, idle <= 1.03);
   report(`statSync on a real file, 1,000 doubles: ${percent(live)} (target: 15%)`, live <= 1.15);
   const script = 'const start = performance.now(); require(process.argv[1]); console.log(performance.now() - start)';

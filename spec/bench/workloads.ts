@@ -117,7 +117,7 @@ async function time(run, expected, batch = 1) {
   const inRow = () => {
     for (let count = 0; count < batch; count++) run();
   };
-  const bench = new Bench({ time: 500, warmupTime: 200, iterations: 10, warmupIterations: 5, throws: true });
+  const bench = new Bench({ time: 300, warmupTime: 200, iterations: 5, warmupIterations: 3, throws: true });
   const [{ result }] = await bench.add('work', first instanceof Promise ? inTurn : inRow).run();
   return (result.latency.p50 * 1000) / batch;
 }

@@ -1,7 +1,7 @@
 import { systemCallError } from '../../volume/errors.js';
 import { followOf, open } from '../../volume/open.js';
 import type { Args, Call, Calls, Form } from '../call.js';
-import { addDescriptor, closeDescriptor, fileOf, findDescriptor } from '../descriptors.js';
+import { addDescriptor, closeDescriptor, fileOf } from '../descriptors.js';
 import { canChange, type Flags, type Mode, openModeOf, parseMode } from '../flags.js';
 import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
@@ -16,7 +16,6 @@ interface Span {
 }
 
 const DEFAULT_READ_LENGTH = 16_384;
-const FEWEST_CHUNKS_OF_A_LARGE_FILE = 8;
 
 /** The bytes of any view, not copied. */
 export function bytesOf(view: ArrayBufferView): Uint8Array {
@@ -67,11 +66,10 @@ function normalizeHandleRead([fd, second, third, fourth, fifth]: Args): Args {
   return spread(fd, buffer, { offset: offset ?? 0, length: length ?? undefined, position: isUsable ? position : null });
 }
 
-/** Gives `(fd, bytes, offset, length, position)` or `(fd, text, position, encoding)`. */
+/** Gives `(fd, data)`, `(fd, bytes, offset, length, position)` or `(fd, text, position, encoding)`. */
 function normalizeWrite(args: Args): Args {
   const [fd, data, third] = args;
-  if (!ArrayBuffer.isView(data)) return args;
-  if (args.length === 2) return [fd, data, 0, data.byteLength, undefined];
+  if (args.length === 2 || !ArrayBuffer.isView(data)) return args;
   const span = (
     typeof third === 'object' ? (third ?? {}) : { offset: third, length: args[3], position: args[4] }
   ) as Span;
@@ -81,13 +79,6 @@ function normalizeWrite(args: Args): Args {
 
 function spanFits(buffer: unknown, offset: number, length: number): boolean {
   return plain.count(offset) && plain.count(length) && offset + length <= sizeOf(buffer) && length < 2 ** 31;
-}
-
-function chunksLeft([fd, , , length, position]: Args): number {
-  const file = findDescriptor(fd as number);
-  if (!file || (length as number) < DEFAULT_READ_LENGTH) return 0;
-  const chunks = Math.floor((file.node.size - (offsetOf(position) ?? file.position)) / (length as number));
-  return chunks >= FEWEST_CHUNKS_OF_A_LARGE_FILE ? chunks : 0;
 }
 
 function syncCall(syscall: string): Call {
@@ -125,7 +116,6 @@ export const TRANSFER_CALLS: Calls = {
     operations: ['read'],
     normalize: normalizeRead,
     haste: (args) => ((args[3] as number) | 0 ? undefined : 'next tick'),
-    repeats: chunksLeft,
     params: [plain.routed, (buffer) => ArrayBuffer.isView(buffer), ANY, ANY, (at) => at === -1 || plain.count(at ?? 0)],
     fits: (_: number, buffer: unknown, offset: number, length: number) => spanFits(buffer, offset, length),
     echoesBuffer: true,
@@ -144,17 +134,17 @@ export const TRANSFER_CALLS: Calls = {
     operations: ['write'],
     normalize: normalizeWrite,
     params: [plain.routed, plain.data, ANY, ANY, ANY],
-    fits: (_: number, data: unknown, offset: number, last: never) =>
-      typeof data === 'string' ? last !== 'hex' : spanFits(data, offset, last),
+    fits: (_: number, data: unknown, offset: number, last: unknown) =>
+      typeof data === 'string' ? last !== 'hex' : last === undefined || spanFits(data, offset, last as number),
     echoesBuffer: true,
-    run(_, fd: number, data: ArrayBufferView | string, third: number, fourth: number | string, position: Position) {
+    run(_, fd: number, data: ArrayBufferView | string, third: number, fourth: unknown, position: Position) {
       const file = fileOf(fd, 'write');
       if (typeof data === 'string') {
         const encoding = typeof fourth === 'string' && Buffer.isEncoding(fourth) ? fourth : 'utf8';
         return file.write(Buffer.from(data, encoding), offsetOf(third));
       }
       const bytes = bytesOf(data);
-      const part = fourth === bytes.length ? bytes : bytes.subarray(third, third + (fourth as number));
+      const part = typeof fourth === 'number' && fourth < bytes.length ? bytes.subarray(third, third + fourth) : bytes;
       return file.write(part, offsetOf(position));
     },
   },

@@ -1,6 +1,7 @@
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { absolutePath } from '../node-fs/paths.js';
+import { Mount } from '../volume/mount.js';
 import { destinationOf, type Follow } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
 
@@ -19,7 +20,8 @@ export function pathToClaim(survey: Volume, path: string, follow: Follow): strin
     path.startsWith('/') ? path : survey.rules.fromCanonical(absolutePath(survey, path)),
     follow,
   );
-  if (lookup.failure === undefined) return lookup.place.path;
+  // The same text, but not a second copy of it.
+  if (lookup.failure === undefined) return lookup.place.path === path ? path : lookup.place.path;
   if (lookup.failure === 'ENOENT') return posix.normalize(destinationOf(lookup));
   const cause =
     lookup.failure === 'ENOTDIR'
@@ -28,4 +30,12 @@ export function pathToClaim(survey: Volume, path: string, follow: Follow): strin
   throw new Error(
     `Cannot register a double at ${path}: ${cause}. Choose another path, or double the directory above it.`,
   );
+}
+
+const plainMounts = new WeakMap<Volume, Mount>();
+
+/** The mount, without a limit, that the doubles of a volume share unless they ask for one of their own. */
+export function plainMountOf(survey: Volume): Mount {
+  if (!plainMounts.has(survey)) plainMounts.set(survey, new Mount({ rules: survey.rules }));
+  return plainMounts.get(survey)!;
 }
