@@ -5,7 +5,7 @@ import { route } from '../node-fs/routing.js';
 import { CALLS } from '../node-fs/table.js';
 import type { Volume } from '../volume/volume.js';
 import { whoIsCalling } from './machinery.js';
-import { apply, type Fn, hub, mainProcess } from './switch.js';
+import { type Fn, hub, mainProcess } from './switch.js';
 
 // A function that was taken from `fs` before the library loaded goes straight to Node's binding. While doubles
 // are live, the guard stands there and refuses such a call on a doubled path. It serves nothing.
@@ -70,10 +70,14 @@ export class Guard {
         const place = found?.place ?? found?.otherPlace;
         const concernsDouble = found && (place !== undefined || (writes && !found.isDetour));
         if (concernsDouble && whoIsCalling(writes) === 'program') throw escapeError(name, place?.path, args);
-        return apply(relieved, this, args);
+        return relieved.apply(this, args as unknown[]);
       };
       const sentry: Fn = function (...args) {
-        return apply(hub.forwards === 0 && hub.bypasses === 0 ? checked : relieved, this, args);
+        if (hub.forwards === 0 && hub.bypasses === 0) return checked.apply(this, args as unknown[]);
+        // As in a forwarder, a direct call is cheaper. Four is what `stat` takes.
+        return args.length === 4
+          ? relieved.call(this, args[0], args[1], args[2], args[3])
+          : relieved.apply(this, args as unknown[]);
       };
       this.posts.push({ holder, key, sentry, relieved });
     }

@@ -9,14 +9,6 @@ import { PASS } from '../node-fs/forms.js';
 /** Any function. */
 export type Fn = (this: unknown, ...args: readonly unknown[]) => unknown;
 
-/** Calls a function. The usual lengths of list get a direct call, which is cheaper. */
-export function apply(fn: Fn, self: unknown, args: readonly unknown[]): unknown {
-  if (args.length === 1) return fn.call(self, args[0]);
-  if (args.length === 2) return fn.call(self, args[0], args[1]);
-  if (args.length === 4) return fn.call(self, args[0], args[1], args[2], args[3]);
-  return fn.apply(self, args as unknown[]);
-}
-
 /** A stub that sees the calls of one function while `isVisible` says so. */
 export interface Tap {
   readonly stub: Fn;
@@ -61,10 +53,10 @@ class Switch {
 
   /** Gives a call to the topmost visible tap below `ceiling`, or else routes it. */
   dispatch(slot: Slot, self: unknown, args: readonly unknown[], ceiling = slot.taps.length): unknown {
-    if (this.bypasses > 0) return apply(slot.real, self, args);
+    if (this.bypasses > 0) return slot.real.apply(self, args as unknown[]);
     for (let index = ceiling - 1; index >= 0; index--) {
       const tap = slot.taps[index]!;
-      if (tap.isVisible()) return apply(tap.stub, self, args);
+      if (tap.isVisible()) return tap.stub.apply(self, args as unknown[]);
     }
     for (let index = this.servers.length - 1; index >= 0; index--) {
       const result = this.servers[index]!.serve(slot.index, args);
@@ -72,7 +64,7 @@ class Switch {
     }
     this.forwards++;
     try {
-      return apply(slot.real, self, args);
+      return args.length === 1 ? slot.real.call(self, args[0]) : slot.real.apply(self, args as unknown[]);
     } finally {
       this.forwards--;
     }
@@ -85,8 +77,13 @@ class Switch {
     if (typeof real !== 'function' || this.forwarders.has(real)) return;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- the forwarder has a `this` of its own
     const hub = this;
+    const enter: Fn = function (...args) {
+      return hub.dispatch(slot, this, args);
+    };
+    // Real calls pay for this. So `args` is only passed on, which needs no array, and one argument gets a direct call.
     const forwarder: Fn = function (...args) {
-      return hub.users === 0 ? apply(real, this, args) : hub.dispatch(slot, this, args);
+      if (hub.users > 0) return enter.apply(this, args as unknown[]);
+      return args.length === 1 ? real.call(this, args[0]) : real.apply(this, args as unknown[]);
     };
     const index = this.slots.get(name)?.index ?? this.slots.size;
     const slot: Slot = { name, index, holder, key, real, forwarder, taps: [] };
@@ -173,5 +170,5 @@ export function bypass<T>(work: () => T): T {
 /** Calls Node's own function, with all routing off. */
 export function callReal(name: string, args: readonly unknown[]): unknown {
   const { real, holder } = hub.slots.get(name)!;
-  return bypass(() => apply(real, holder, args));
+  return bypass(() => real.apply(holder, args as unknown[]));
 }

@@ -86,6 +86,8 @@ const WORKLOADS = {
     result: 200_000,
   },
   'read stream over 16 MiB': {
+    // Every other repeat collects the chunks of two.
+    batch: 4,
     prepare: (fs) => fs.writeFileSync(file, Buffer.alloc(16 << 20, 'x')),
     run: (fs) =>
       new Promise((resolve, reject) => {

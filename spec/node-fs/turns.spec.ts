@@ -1,0 +1,55 @@
+import { expect } from 'chai';
+import { FileDouble } from 'file-doubles';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import fs from 'node:fs';
+
+// Long enough for the calls to be running in spare immediates.
+const CHAIN = 600;
+
+describe('a long chain of asynchronous calls', function () {
+  let path;
+
+  beforeEach(function () {
+    ({ path } = new FileDouble().register(this));
+  });
+
+  it('lets ticks, promises and earlier immediates go first, at every step', async function () {
+    for (let step = 0; step < CHAIN; step++) {
+      const order = [];
+      const hasImmediate = step % 37 === 36;
+      if (hasImmediate) setImmediate(() => order.push('immediate'));
+      const called = fs.promises.stat(path);
+      Promise.resolve().then(() => process.nextTick(() => order.push('tick')));
+      await called;
+      expect(order, `step ${step}`).to.deep.equal(hasImmediate ? ['tick', 'immediate'] : ['tick']);
+    }
+  });
+
+  it('finishes calls in the order in which they were made', async function () {
+    for (let step = 0; step < CHAIN; step++) {
+      const order = [];
+      const names = step % 29 === 28 ? ['a', 'b', 'c'] : ['a'];
+      await Promise.all(names.map((name) => fs.promises.stat(path).then(() => order.push(name))));
+      expect(order, `step ${step}`).to.deep.equal(names);
+    }
+  });
+
+  it('gives each callback the async context of its call', async function () {
+    const storage = new AsyncLocalStorage();
+    for (let step = 0; step < CHAIN; step++) {
+      const seen = await new Promise((resolve) =>
+        storage.run(step, () => fs.stat(path, () => resolve(storage.getStore()))),
+      );
+      expect(seen).to.equal(step);
+    }
+    storage.disable();
+  });
+
+  it('does not starve the event loop', async function () {
+    let isPolled = false;
+    fs.stat(__filename, () => (isPolled = true));
+    let steps = 0;
+    while (!isPolled && steps++ < 1e6) await fs.promises.stat(path);
+    expect(isPolled).to.equal(true);
+  });
+});
