@@ -77,9 +77,10 @@ function callers(): string[] {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
   const files = sites.filter((site) => !site.isAsync()).map((site) => site.getFileName()?.replaceAll('\\', '/') ?? '');
-  // The library is one bundled file, or this file's siblings and cousins when it runs from its source.
-  const own = files[0]!.endsWith('.ts') ? dirname(dirname(files[0]!)) : files[0]!;
-  return files.filter((file) => file !== '' && !file.startsWith(own));
+  // Built, the library is this file and the entry point beside it. As source, it is this file's siblings and cousins.
+  const here = files[0]!;
+  const own = here.endsWith('.ts') ? [dirname(dirname(here))] : [here, `${dirname(here)}/index.js`];
+  return files.filter((file) => file !== '' && !own.some((prefix) => file.startsWith(prefix)));
 }
 
 /** Who made the call in progress. It is `nobody` when Node is going on with work that began earlier. */

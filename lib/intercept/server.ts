@@ -1,4 +1,5 @@
-import { PASS, type Service } from '../node-fs/forms.js';
+import type { Service } from '../node-fs/forms.js';
+import { PASS } from '../node-fs/pass.js';
 import { NODE_MAJOR, platform, type Platform } from '../node-fs/platform.js';
 import { LOOKERS, refusal, SERVICES } from '../node-fs/services.js';
 import { forgetDisk } from '../volume/resolver.js';

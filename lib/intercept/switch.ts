@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { runInThisContext } from 'node:vm';
-import { PASS } from '../node-fs/forms.js';
+import { PASS } from '../node-fs/pass.js';
 
 // Jest evaluates the library once for each test file, over the same `fs`. The first copy makes the switch and
 // later ones find it, so the shape of `Switch` is a contract between copies, and its code must use no globals.

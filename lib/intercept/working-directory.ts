@@ -1,4 +1,5 @@
-import { PASS, type Service } from '../node-fs/forms.js';
+import type { Service } from '../node-fs/forms.js';
+import { PASS } from '../node-fs/pass.js';
 import { refuse } from '../volume/errors.js';
 import { EXECUTE } from '../volume/permissions.js';
 import { destinationOf, forgetLookups } from '../volume/resolver.js';

@@ -3,15 +3,13 @@ import { isSystemCallError, systemCallError } from '../volume/errors.js';
 import type { Volume } from '../volume/volume.js';
 import { type Args, type Call, type Context, type Form, holds, type SyncFs } from './call.js';
 import { abortError } from './node-errors.js';
+import { PASS } from './pass.js';
 import { toPath } from './paths.js';
 import { platform } from './platform.js';
 import { DECOY, isPlain, rehearse } from './rehearsal.js';
 import { route, type Route } from './routing.js';
 import { onLaterTurn, whenPaid, withoutBlocking } from './timing.js';
 import { inTurn } from './turns.js';
-
-/** What a service answers when the call is for the real function, just as it is. */
-export const PASS = Symbol.for('file-doubles.pass');
 
 /** Serves one function of `fs`, or answers `PASS`. */
 export type Service = (volume: Volume | undefined, args: Args) => unknown;

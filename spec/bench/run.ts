@@ -53,11 +53,16 @@ function overhead() {
   const [idle, live] = ['idle', 'live'].map((state) => median(rounds.map((round) => round[state])));
   report(`statSync on a real file, nothing registered: ${percent(idle)} (target: 3%)`, idle <= 1.03);
   report(`statSync on a real file, 1,000 doubles: ${percent(live)} (target: 15%)`, live <= 1.15);
-  const script = 'const start = performance.now(); require(process.argv[1]); console.log(performance.now() - start)';
-  const load = median(
-    Array.from({ length: 21 }, () => Number(execFileSync(process.execPath, ['-e', script, LIBRARY]))),
-  );
+  const script = `
+    const start = performance.now();
+    const library = require(process.argv[1]);
+    const loaded = performance.now();
+    library.FileDouble;
+    console.log(JSON.stringify([loaded - start, performance.now() - loaded]));`;
+  const loads = Array.from({ length: 21 }, () => JSON.parse(execFileSync(process.execPath, ['-e', script, LIBRARY])));
+  const [load, firstUse] = [0, 1].map((part) => median(loads.map((times) => times[part])));
   report(`loading: ${load.toFixed(1)} ms (target: under 25)`, load < 25);
+  console.log(`       the first use of an export, which loads the rest: ${firstUse.toFixed(1)} ms more`);
 }
 
 function scaling() {

@@ -20,8 +20,25 @@ describe('the packed package', function () {
   });
 
   it('loads no other package with its core', function () {
-    const loaded = project.check(process.execPath, '-p', "require('file-doubles'), Object.keys(require.cache).join()");
-    expect(loaded.trim()).to.equal(path.join(project.path, 'node_modules/file-doubles/dist/index.js'));
+    const loadedBy = (code) =>
+      JSON.parse(project.check(process.execPath, '-p', `${code}; JSON.stringify(Object.keys(require.cache))`));
+    const [entry, core] = ['index.js', 'core.js'].map((name) =>
+      path.join(project.path, 'node_modules/file-doubles/dist', name),
+    );
+    expect(loadedBy("require('file-doubles')")).to.deep.equal([entry]);
+    expect(loadedBy("require('file-doubles').FileDouble")).to.deep.equal([entry, core]);
+  });
+
+  it('loads its core late, whatever has been stubbed by then', function () {
+    const script = `
+      const library = require('file-doubles');
+      const fs = require('node:fs');
+      const { readFile } = fs.promises;
+      const fail = () => { throw new Error('a stub was called'); };
+      fs.readFileSync = fs.realpathSync = require('node:timers').setImmediate = fail;
+      new library.FileDouble('/data/a.txt', 'text').register(library.createScope());
+      readFile('/data/a.txt', 'utf8').then((text) => console.log(text, fs.readFileSync === fail));`;
+    expect(project.write({ 'late.cjs': script }).check(process.execPath, 'late.cjs')).to.equal('text true\n');
   });
 
   it('has types for its chai plugin', function () {
