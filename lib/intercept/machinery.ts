@@ -23,9 +23,10 @@ const WRITERS = anyOf(
   '/node_modules/mocha/lib/reporters/',
 );
 
-/** What only loads code, or reads it to explain a failure. */
+/** What only loads code, or reads it to explain a failure. Not Node's queues, from which streams open their files. */
 const READERS = anyOf(
-  '^node:(?:internal/)?(?:modules/|source_map/|assert|errors/|process/|vm/)',
+  '^node:internal/(?:modules|source_map|errors)/',
+  '^node:(?:internal/)?assert.*#getErrMessage$',
   '/node_modules/vitest/dist/',
   inPackages(
     'mocha',
@@ -59,8 +60,14 @@ const GO_BETWEENS = anyOf(
   inPackages('jest-util'),
 );
 
-const SPIES = /\/node_modules\/(?:jest-mock|@vitest\/spy)\/|^node:internal\/test_runner\/mock\//;
+const SPIES = /\/node_modules\/(?:jest-mock|@vitest\/(?:spy|expect))\/|^node:internal\/test_runner\/mock\//;
 const STACK_DEPTH = 40;
+
+/** A frame's file and, for Node's own, its function: `assert` both reads source code and calls the user's functions. */
+function sourceOf(site: NodeJS.CallSite): string {
+  const file = site.getFileName()?.replaceAll('\\', '/') ?? '';
+  return file.startsWith('node:') ? `${file}#${site.getFunctionName() ?? ''}` : file;
+}
 
 /** The files of the functions that are waiting for this one, innermost first, without this library's own. */
 function callers(): string[] {
@@ -76,7 +83,7 @@ function callers(): string[] {
   } finally {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
-  const files = sites.filter((site) => !site.isAsync()).map((site) => site.getFileName()?.replaceAll('\\', '/') ?? '');
+  const files = sites.filter((site) => !site.isAsync()).map(sourceOf);
   // Built, the library is this file and the entry point beside it. As source, it is this file's siblings and cousins.
   const here = files[0]!;
   const own = here.endsWith('.ts') ? [dirname(dirname(here))] : [here, `${dirname(here)}/index.js`];
