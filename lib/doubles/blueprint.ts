@@ -1,4 +1,5 @@
 import { Content, type ContentSource } from '../content/content.js';
+import { formatSize } from '../content/size.js';
 import { Directory } from '../volume/directory.js';
 import { DEFAULT_CAPACITY, Mount } from '../volume/mount.js';
 import { exceeds } from '../volume/names.js';
@@ -102,27 +103,39 @@ export function newDirectory(site: Site, parent: Directory, name: string): Direc
   return new Directory(mountFor(parent, name), site.ownership(0o777));
 }
 
+/** @internal A directory that is yet to be filled, the double that it is part of, and the way from there. */
+export type Plot = readonly [Directory, Blueprint, Registration, Trail?];
+
 /** @internal Fills a directory from a blueprint. The doubles in it are added to `newcomers`. */
-export function plant(top: Directory, blueprint: Blueprint, registration: Registration, newcomers: Newcomer[]): void {
-  const { site } = registration;
-  const waiting: [Directory, Blueprint, Trail | undefined][] = [[top, blueprint, undefined]];
-  for (const [directory, entries, before] of waiting) {
+export function plant(top: Plot, newcomers: Newcomer[]): void {
+  const waiting = [top];
+  for (const [directory, entries, registration, before] of waiting) {
+    const { site } = registration;
     const { mount } = directory;
     for (const [name, entry] of entries) {
       const existing = directory.get(name);
       if (mount.rules.forbidden?.test(name) && !(mount.rules.isDrive(name) && !before && registration.path === '/'))
         refuseEntry({ name, before }, 'has a character that this file system forbids. Rename it.');
       if (entry instanceof Map && (!existing || existing.kind === 'directory')) {
-        waiting.push([existing ?? directory.add(name, newDirectory(site, directory, name)), entry, { name, before }]);
+        const inner = existing ?? directory.add(name, newDirectory(site, directory, name));
+        waiting.push([inner, entry, registration, { name, before }]);
       } else if (existing) {
         refuseEntry({ name, before }, 'has the name of another, as this file system compares them. Keep one.');
       } else if (entry instanceof Double) {
         const nested = registration.beneath(namesOf({ name, before }), mount);
         newcomers.push([entry, nested]);
-        const node = entry.build(nested, mountFor(directory, name), newcomers);
+        const node = entry.build(nested, mountFor(directory, name), newcomers, waiting);
         node.links = 0;
         directory.add(name, node);
       } else directory.add(name, site.newFile(mount, Content.from(entry as string | Content)));
     }
   }
+  for (const [{ mount }, , , before] of waiting) if (!before) requireRoom(mount);
+}
+
+function requireRoom({ used, capacity }: Mount): void {
+  if (used <= capacity) return;
+  throw new RangeError(
+    `The tree takes ${formatSize(used)}, but the capacity is ${formatSize(capacity)}. Raise the capacity.`,
+  );
 }

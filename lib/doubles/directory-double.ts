@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { formatSize, type Size } from '../content/size.js';
+import type { Size } from '../content/size.js';
 import { HOST } from '../intercept/host.js';
 import { Directory } from '../volume/directory.js';
 import type { Inode } from '../volume/inode.js';
@@ -7,7 +7,7 @@ import { Mount } from '../volume/mount.js';
 import { rulesFor } from '../volume/os-rules.js';
 import type { Follow } from '../volume/resolver.js';
 import { ATTRIBUTE_RULES, type Attributes, withTimes } from './attributes.js';
-import { type Blueprint, plant, toBlueprint, type Tree } from './blueprint.js';
+import { type Blueprint, plant, type Plot, toBlueprint, type Tree } from './blueprint.js';
 import { type Changes, changesBetween } from './changes.js';
 import { Double, type Newcomer } from './double.js';
 import { draw } from './drawing.js';
@@ -99,15 +99,14 @@ export class DirectoryDouble extends Double {
   }
 
   /** @internal */
-  build(registration: Registration, outer: Mount, newcomers: Newcomer[]): Inode {
+  build(registration: Registration, outer: Mount, newcomers: Newcomer[], waiting?: Plot[]): Inode {
     if (this.#over) return mirrorOf(this.#over.realPath, outer);
     const mount = this.#mountIn(outer);
     const directory = withTimes(new Directory(mount, registration.site.ownership(0o777, this.options)), this.options);
-    plant(directory, this.blueprint, registration, newcomers);
-    if (mount.used <= mount.capacity) return directory;
-    throw new RangeError(
-      `The tree takes ${formatSize(mount.used)}, but the capacity is ${formatSize(mount.capacity)}. Raise the capacity.`,
-    );
+    const plot: Plot = [directory, this.blueprint, registration];
+    if (waiting) waiting.push(plot);
+    else plant(plot, newcomers);
+    return directory;
   }
 
   /** @internal */

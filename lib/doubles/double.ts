@@ -11,6 +11,7 @@ import type { User } from '../volume/permissions.js';
 import type { Operation } from '../volume/operation.js';
 import { Probe } from '../volume/probe.js';
 import type { Follow } from '../volume/resolver.js';
+import type { Plot } from './blueprint.js';
 import { callsOn, type FileCall } from './calls.js';
 import { pathToClaim, plainMountOf, unusedPath } from './placing.js';
 import {
@@ -172,8 +173,8 @@ export abstract class Double {
     return this.toJSON();
   }
 
-  /** @internal Makes the node that was declared. Doubles inside it are added to `newcomers`. */
-  abstract build(registration: Registration, mount: Mount, newcomers: Newcomer[]): Inode;
+  /** @internal Makes the node that was declared. Doubles inside it join `newcomers`. Given `waiting`, it is filled later. */
+  abstract build(registration: Registration, mount: Mount, newcomers: Newcomer[], waiting?: Plot[]): Inode;
 
   /** @internal A few words about what is at the path. */
   protected abstract describe(node: Inode): string;

@@ -57,6 +57,20 @@ describe('DirectoryDouble', function () {
       for (tree = copy.toTree(); tree.d; tree = tree.d as Tree) depth++;
       expect([depth, tree]).to.deep.equal([15_000, { leaf: 'text' }]);
     });
+
+    it('can be 2,000 directory doubles deep, as toTree gives it when each has a mode of its own', function () {
+      this.timeout(30_000);
+      let tree: Tree = { leaf: 'text' };
+      for (let depth = 0; depth < 2000; depth++) tree = { d: new DirectoryDouble(undefined, tree, { mode: 0o710 }) };
+      register(register(tree).toTree());
+      const bottom = `box${'/d'.repeat(2000)}`;
+      expect([read(at(`${bottom}/leaf`)), modeOf(bottom)]).to.deep.equal(['text', 0o710]);
+    });
+
+    it('must fit the capacity of each directory double in it', function () {
+      const small = new DirectoryDouble(undefined, { 'sub/a': 'four' }, { capacity: 3 });
+      expect(() => register({ small })).to.throw(/takes 4 B, but the capacity is 3 B/);
+    });
   });
 
   describe('a double in its tree', function () {

@@ -95,6 +95,14 @@ describe('onDisk', function () {
     );
   });
 
+  it('lends a tree that is 1,900 levels deep, and removes the copy', async function () {
+    this.timeout(120_000);
+    const deepest = `${'d/'.repeat(1900)}f`;
+    const directory = new DirectoryDouble('/deep', { [deepest]: 'x' }).register(this);
+    await directory.onDisk(shell(`printf y > ${deepest}`));
+    expect(directory.changes().modified).to.deep.equal([deepest]);
+  });
+
   it('keeps what changed in memory meanwhile', async function () {
     const directory = new DirectoryDouble('/project', { a: 'a', b: 'b' }).register(this);
     await directory.onDisk((copy) => {

@@ -49,5 +49,6 @@ function removeFolder(folder: string): void {
       if (entry.isDirectory()) directories.push(join(directory, nameFromBytes(entry.name)));
     }
   }
-  realFs.rmSync(folder, { recursive: true, force: true });
+  // From the bottom up, since Node's own removal overflows the stack in a deep tree.
+  for (const directory of directories.reverse()) realFs.rmSync(toArgument(directory), { recursive: true, force: true });
 }
