@@ -83,6 +83,12 @@ export class StubSet {
       slot.forwarder,
       Reflect.ownKeys(slot.forwarder).filter((own) => typeof own === 'symbol' || own === 'native'),
     );
+    // Sinon's `reset` and `resetBehavior` would leave a function that answers nothing.
+    const clearBehavior = stub.resetBehavior.bind(stub);
+    stub.resetBehavior = () => {
+      clearBehavior();
+      stub.callThrough();
+    };
     stub.restore = explainsConflict(name, () => this.remove(slot));
     replaced.set(stub, holder[key]!);
     taps.push(tap);
@@ -99,9 +105,7 @@ export class StubSet {
     taps.splice(taps.indexOf(tap), 1);
     hub.users--;
     // Node's `rm`, `cp` and `glob` keep the functions that they first find, so a stub may be called for ever.
-    const stub = tap.stub as SinonStub;
-    stub.resetBehavior();
-    stub.callThrough();
+    (tap.stub as SinonStub).resetBehavior();
     const isSpent = (fn: Fn): boolean => replaced.has(fn) && !taps.some((other) => other.stub === fn);
     while (isSpent(holder[key]!)) holder[key] = replaced.get(holder[key]!)!;
     if (this.policy.isAssigned && this.taps.size === 0) syncExportsWithoutMocks();

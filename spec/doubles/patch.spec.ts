@@ -143,6 +143,16 @@ describe('the patch functions', function () {
       expect([statSync(at('real.txt')).size, statSync(file.path).size]).to.deep.equal([4, 6]);
     });
 
+    for (const method of ['reset', 'resetBehavior']) {
+      it(`goes back to routing after ${method}()`, function () {
+        const { statSync } = patchStat(scope);
+        statSync.throws(new Error('any path'));
+        statSync.withArgs(file.path).throws(new Error('one path'));
+        statSync[method]();
+        expect([fs.statSync(file.path).size, fs.statSync(at('real.txt')).size]).to.deep.equal([6, 4]);
+      });
+    }
+
     it('can be restored early', function () {
       const { statSync } = patchStat(scope);
       statSync.restore();
