@@ -1,4 +1,4 @@
-import { holds } from '../node-fs/call.js';
+import { type Args, type Call, holds } from '../node-fs/call.js';
 import { EXISTS } from '../node-fs/calls/metadata.js';
 import { NATIVE_REALPATH } from '../node-fs/calls/realpath.js';
 import { route } from '../node-fs/routing.js';
@@ -14,8 +14,8 @@ const PRELOAD =
   'Load file-doubles first: start the runner with `--require file-doubles` or `--import file-doubles`. ' +
   "In Jest and Vitest, list 'file-doubles' in `setupFiles`; in Vitest's vm pools, put the flag in `execArgv`.";
 
-const SAME_NAME = `access chmod chown copyFile fstat lchown link lstat lutimes mkdir mkdtemp open
-  readdir readlink rename rmdir stat statfs symlink unlink utimes`.split(/\s+/);
+const SAME_NAME = `access chmod chown copyFile fstat lchown link lstat lutimes mkdir mkdtemp mkstemp
+  open readdir readlink rename rmdir stat statfs symlink unlink utimes`.split(/\s+/);
 
 /** The functions of the binding, and the calls whose paths are in the same positions. */
 const WATCHED = Object.entries({
@@ -28,7 +28,9 @@ const WATCHED = Object.entries({
   rmSync: CALLS.rm!,
   cpSyncCheckPaths: CALLS.cp!,
   readdirRecursive: CALLS.readdir!,
-  // From Node 26, a whole file is read or written by a job, whose `run` is told the path.
+  // From Node 26, a whole file is read or written by a job. Its constructor is told the path, and in some releases `run`.
+  ReadFileJob: CALLS.readFile!,
+  WriteFileJob: CALLS.writeFile!,
   'ReadFileJob.run': CALLS.readFile!,
   'WriteFileJob.run': CALLS.writeFile!,
 });
@@ -56,29 +58,17 @@ function findBinding(): Functions | undefined {
 /** Stands between early references and the disk. */
 export class Guard {
   private readonly posts: Post[] = [];
+  /** The jobs whose paths were checked when they were made. */
+  private readonly clearedJobs = new WeakSet<object>();
 
-  constructor(currentVolume: () => Volume | undefined) {
+  constructor(private readonly currentVolume: () => Volume | undefined) {
     const binding = findBinding();
     for (const [name, call] of WATCHED) {
       const [key = name, job] = name.split('.').reverse();
       const holder = job ? (binding?.[job]?.prototype as Functions | undefined) : binding;
       const relieved = holder?.[key];
       if (!holder || !relieved) continue;
-      const checked: Fn = function (...args) {
-        const found = route(call, currentVolume(), args);
-        const writes = holds(call.writes, args);
-        const place = found?.place ?? found?.otherPlace;
-        const concernsDouble = found && (place !== undefined || (writes && !found.isDetour));
-        if (concernsDouble && whoIsCalling(writes) === 'program') throw escapeError(name, place?.path, args);
-        return relieved.apply(this, args as unknown[]);
-      };
-      const sentry: Fn = function (...args) {
-        if (hub.forwards === 0 && hub.bypasses === 0) return checked.apply(this, args as unknown[]);
-        // As in a forwarder, a direct call is cheaper. Four is what `stat` takes.
-        return args.length === 4
-          ? relieved.call(this, args[0], args[1], args[2], args[3])
-          : relieved.apply(this, args as unknown[]);
-      };
+      const sentry = key.endsWith('Job') ? this.jobSentry(name, call, relieved) : this.sentry(name, call, relieved);
       this.posts.push({ holder, key, sentry, relieved });
     }
   }
@@ -92,21 +82,66 @@ export class Guard {
   lower(): void {
     for (const { holder, key, sentry, relieved } of this.posts) if (holder[key] === sentry) holder[key] = relieved;
   }
+
+  private sentry(name: string, call: Call, relieved: Fn): Fn {
+    const check = (receiver: unknown, args: Args): void => {
+      if (args.length === 0 && name.endsWith('.run')) this.checkJob(name, call, receiver as object);
+      else this.checkPaths(name, call, args);
+    };
+    const checked: Fn = function (...args) {
+      check(this, args);
+      return relieved.apply(this, args as unknown[]);
+    };
+    return function (...args) {
+      if (hub.forwards === 0 && hub.bypasses === 0) return checked.apply(this, args as unknown[]);
+      // As in a forwarder, a direct call is cheaper. Four is what `stat` takes.
+      return args.length === 4
+        ? relieved.call(this, args[0], args[1], args[2], args[3])
+        : relieved.apply(this, args as unknown[]);
+    };
+  }
+
+  private jobSentry(name: string, call: Call, relieved: Fn): Fn {
+    return new Proxy(relieved, {
+      construct: (Job, args) => {
+        if (hub.forwards !== 0 || hub.bypasses !== 0) return Reflect.construct(Job, args) as object;
+        this.checkPaths(name, call, args);
+        const job = Reflect.construct(Job, args) as object;
+        this.clearedJobs.add(job);
+        return job;
+      },
+    });
+  }
+
+  private checkPaths(name: string, call: Call, args: Args): void {
+    const found = route(call, this.currentVolume(), args);
+    const writes = holds(call.writes, args);
+    const place = found?.place ?? found?.otherPlace;
+    const concernsDouble = found && (place !== undefined || (writes && !found.isDetour));
+    if (!concernsDouble || whoIsCalling(writes) !== 'program') return;
+    const where = place
+      ? `${pathAmong(args, place.path)}, which is doubled`
+      : `${String(args[0])}, which holds a double`;
+    throw escapeError(name, `would have reached the real disk at ${where}`);
+  }
+
+  /** The callback functions keep Node's own constructors, and a job does not show its path. So any may be doubled. */
+  private checkJob(name: string, call: Call, job: object): void {
+    if (this.clearedJobs.has(job) || !this.currentVolume()) return;
+    if (whoIsCalling(holds(call.writes, [])) !== 'program') return;
+    throw escapeError(name, 'might have reached the real disk behind a double: this Node does not show its path');
+  }
 }
 
-function escapeError(name: string, doubled: string | undefined, args: readonly unknown[]): Error {
-  const where =
-    doubled === undefined
-      ? `${String(args[0])}, which holds a double`
-      : `${pathAmong(args, doubled)}, which is doubled`;
+function escapeError(name: string, danger: string): Error {
   const message =
-    `file-doubles stopped a call (${name}) that would have reached the real disk at ${where}. ` +
+    `file-doubles stopped a call (${name}) that ${danger}. ` +
     `It was made through a reference to an fs function that was taken before file-doubles loaded. ${PRELOAD}`;
   return Object.assign(new Error(message), { code: 'ERR_FILE_DOUBLES_BYPASSED' });
 }
 
 /** The argument that led to a place, which says more than the place does if the path goes on beneath it. */
-function pathAmong(args: readonly unknown[], place: string): string {
+function pathAmong(args: Args, place: string): string {
   return args.find((arg): arg is string => typeof arg === 'string' && arg.startsWith(place)) ?? place;
 }
 

@@ -1,3 +1,4 @@
+import { isSystemCallError } from '../volume/errors.js';
 import type { SyncFs } from './call.js';
 
 function unreadable(): Error {
@@ -41,7 +42,15 @@ class FileBlob extends Blob {
 /** The blob that `openAsBlob` gives. */
 export function blobOf(fs: SyncFs, path: string | Buffer, type: string): Blob {
   const { size, mtimeMs } = fs.statSync(path);
-  return new FileBlob(fs.readFileSync(path), type, () => {
+  let content: Buffer;
+  try {
+    content = fs.readFileSync(path);
+  } catch (error) {
+    if (!isSystemCallError(error)) throw error;
+    // Node opens the file only when the blob is read.
+    return Object.defineProperty(new FileBlob(Buffer.alloc(0), type, () => false), 'size', { value: size });
+  }
+  return new FileBlob(content, type, () => {
     try {
       const now = fs.statSync(path);
       return now.size === size && now.mtimeMs === mtimeMs;

@@ -119,7 +119,7 @@ class Dir {
 if (NODE_MAJOR < 22)
   for (const key of [Symbol.dispose, Symbol.asyncDispose]) Reflect.deleteProperty(Dir.prototype, key);
 
-/** Throws what Node throws for a bad `bufferSize`. It looks only once the directory is open, so no rehearsal gets there. */
+/** Throws what Node throws for a bad `bufferSize`. It mostly looks once the directory is open, which no rehearsal reaches. */
 export function checkBufferSize(bufferSize: unknown): void {
   if (bufferSize !== undefined) Reflect.construct(fs.Dir, [{ close: () => undefined }, '', { bufferSize }]);
 }

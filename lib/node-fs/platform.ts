@@ -4,6 +4,19 @@ import type { Volume } from '../volume/volume.js';
 /** The major version of the running Node, which a double follows where versions differ. */
 export const NODE_MAJOR = parseInt(process.versions.node);
 
+/**
+ * Whether the running Node has a change, given the first release to have it in each line, oldest line first.
+ * It is for what cannot be found out by asking Node, short of writing to the disk or waiting.
+ */
+export function isNodeFrom(...releases: string[]): boolean {
+  const line = releases.find((release) => parseInt(release) === NODE_MAJOR) ?? releases.at(-1)!;
+  return rankOf(process.versions.node) >= rankOf(line);
+}
+
+function rankOf(release: string): number {
+  return release.split('.', 3).reduce((rank, part) => rank * 1000 + parseInt(part), 0);
+}
+
 /** What this layer needs of the one that intercepts calls. */
 export interface Platform {
   /** Calls Node's own function, such as `statSync` or `promises.stat`, with all routing off. */

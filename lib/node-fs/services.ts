@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { cannotServe, isSystemCallError, systemCallError } from '../volume/errors.js';
+import { cannotServe, codeOf, isSystemCallError, systemCallError } from '../volume/errors.js';
 import type { Volume } from '../volume/volume.js';
 import { blobOf } from './blob.js';
 import { type Args, type Call, type Form, uniform } from './call.js';
@@ -65,9 +65,16 @@ add('realpathSync.native', NATIVE_REALPATH, 'sync');
 add('realpath.native', NATIVE_REALPATH, 'callback');
 add('promises.realpath', NATIVE_REALPATH, 'promise');
 
+const toHandle = (file: unknown): unknown => (typeof file === 'number' ? new FileHandle(file) : file);
+
 wrap('promises.open', (service, volume, args) => {
   const opened = service(volume, args) as Promise<unknown> | typeof PASS;
-  return opened === PASS ? PASS : opened.then((file) => (typeof file === 'number' ? new FileHandle(file) : file));
+  return opened === PASS ? PASS : opened.then(toHandle);
+});
+
+wrap('promises.mkstemp', (service, volume, args) => {
+  const made = service(volume, args) as Promise<{ handle: unknown }> | typeof PASS;
+  return made === PASS ? PASS : made.then((file) => Object.assign(file, { handle: toHandle(file.handle) }));
 });
 
 for (const method of ['readFile', 'writeFile', 'appendFile'] as const) {
@@ -129,19 +136,30 @@ SERVICES.set('unwatchFile', (_, [given, listener]) => {
   return path !== undefined && unwatchFile(resolve(path), listener) ? undefined : PASS;
 });
 
+const blobOptions = plain.options({ type: (type) => typeof type === 'string' });
+
+/** What Node throws when it is asked for the blob of a file that cannot exist. */
+function blobRefusal(name: string, options: unknown): unknown {
+  try {
+    return platform.callReal(name, [DECOY, options]);
+  } catch (error) {
+    return error;
+  }
+}
+
 for (const name of ['openAsBlob', 'openAsBlobSync']) {
   addSingle(name, false, (volume, path, [, options]) => {
-    const { type = '' } = (options ?? {}) as { type?: string };
-    const isValid =
-      options === undefined || (typeof options === 'object' && options !== null && typeof type === 'string');
+    const complaint = blobOptions(options) ? undefined : blobRefusal(name, options);
+    if (codeOf(complaint) === 'ERR_INVALID_ARG_TYPE') throw complaint;
+    const type = (options as { type?: unknown } | undefined)?.type;
     try {
-      const blob = isValid && blobOf(syncFsOver(volume.lend(), false), toArgument(path), type);
-      if (blob) return name === 'openAsBlob' ? Promise.resolve(blob) : blob;
+      const blob = blobOf(syncFsOver(volume.lend(), false), toArgument(path), typeof type === 'string' ? type : '');
+      return name === 'openAsBlob' ? Promise.resolve(blob) : blob;
     } catch (error) {
-      if (!isSystemCallError(error) || (NODE_MAJOR >= 26 && error.syscall === 'stat')) throw error;
+      // Older Nodes have one error for every file that they cannot find.
+      const refused = isSystemCallError(error) ? blobRefusal(name, options) : error;
+      throw isSystemCallError(refused) ? error : refused;
     }
-    // Older Nodes have one error for every file that it cannot open.
-    return platform.callReal(name, [DECOY, options]);
   });
 }
 

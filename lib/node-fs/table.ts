@@ -6,6 +6,7 @@ import { LISTING_CALLS } from './calls/listing.js';
 import { METADATA_CALLS } from './calls/metadata.js';
 import { REALPATH } from './calls/realpath.js';
 import { RM } from './calls/remove.js';
+import { TEMPORARY_CALLS } from './calls/temporary.js';
 import { TRANSFER_CALLS } from './calls/transfers.js';
 import { WHOLE_FILE_CALLS } from './calls/whole-file.js';
 
@@ -13,6 +14,7 @@ import { WHOLE_FILE_CALLS } from './calls/whole-file.js';
 export const CALLS: Calls = {
   ...METADATA_CALLS,
   ...ENTRY_CALLS,
+  ...TEMPORARY_CALLS,
   ...TRANSFER_CALLS,
   ...WHOLE_FILE_CALLS,
   ...LISTING_CALLS,

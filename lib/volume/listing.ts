@@ -4,6 +4,7 @@ import { type Inode, TYPE } from './inode.js';
 import { sortNames } from './names.js';
 import { READ } from './permissions.js';
 import type { Place } from './place.js';
+import { forgetDisk, type Lookup } from './resolver.js';
 import { attemptOn, existingNode, reachedPlace, type Volume } from './volume.js';
 
 /** The entries of a directory: their names in order, and the type bits of each on request. */
@@ -27,9 +28,18 @@ export function namesAt(volume: Volume, place: Place): readonly string[] {
   return sortNames([...names.values()]);
 }
 
+/** A real directory that another process has taken from over its claims is implied, as if it had never been there. */
+function findDirectory(volume: Volume, path: string): Lookup {
+  const lookup = volume.resolve(path, 'always');
+  const { place } = lookup;
+  if (!place.isOnDisk || !place.holdsClaims || volume.host.disk.entry(place.path)) return lookup;
+  forgetDisk();
+  return volume.resolve(path, 'always');
+}
+
 /** Lists a directory in memory, or a real one together with the doubles in it. */
 export function readDirectory(volume: Volume, request: Request & { path: string }): Listing {
-  const lookup = volume.resolve(request.path, 'always');
+  const lookup = findDirectory(volume, request.path);
   return volume.perform(attemptOn('readdir', lookup, request), () => {
     const place = reachedPlace(lookup);
     const directory = place.isOnDisk ? undefined : existingNode(lookup);

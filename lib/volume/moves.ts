@@ -103,6 +103,10 @@ function requireReplaceable(volume: Volume, source: Place, target: Place): void 
 function move(volume: Volume, source: Place, target: Place): void {
   const passengers = claimedPlacesIn(volume, source);
   if (source.isOnDisk) refuseToCarryHiddenFiles(volume, source, passengers);
+  if (source.isOnDisk && hidesRealFiles(volume, target)) {
+    moveEntries(volume, source, target);
+    return;
+  }
   if (source.isOnDisk && target.isOnDisk) moveOnDisk(volume, source, target);
   else moveInMemory(volume, source, target);
   if (target.holdsClaims) fillClaims(volume, target.path, source.isOnDisk && target.isOnDisk);
@@ -111,6 +115,21 @@ function move(volume: Volume, source: Place, target: Place): void {
     const { place } = volume.resolve(joinPath(target.path, passenger.path.slice(source.path.length + 1)), 'never');
     moveInMemory(volume, passenger, place);
   }
+}
+
+/** Whether a real directory that is about to be replaced only seems empty. */
+function hidesRealFiles(volume: Volume, target: Place): boolean {
+  if (!target.isOnDisk || !target.holdsClaims || volume.resolver.kindAt(target) !== 'directory') return false;
+  return volume.host.disk.names(target.path).length > 0;
+}
+
+/** Empties a real directory into one that must stay for what it hides, and removes it. */
+function moveEntries(volume: Volume, source: Place, target: Place): void {
+  const { resolver, host } = volume;
+  for (const name of namesAt(volume, source)) move(volume, resolver.child(source, name), resolver.child(target, name));
+  host.disk.rmdir(source.path);
+  markRemoved(source);
+  forgetDisk();
 }
 
 /** Hands the claims beneath a path what has just been moved there, which they would otherwise hide. */
@@ -193,7 +212,7 @@ function importTree(volume: Volume, source: Place, target: Place): Inode {
 
 function removeRealTree(volume: Volume, source: Place): void {
   const { disk } = volume.host;
-  const paths = [{ path: source.path, isDirectory: source.sighting?.kind === 'directory' }];
+  const paths = [{ path: source.path, isDirectory: volume.resolver.kindAt(source) === 'directory' }];
   for (const { path, isDirectory } of paths) {
     for (const name of isDirectory ? disk.names(path) : []) {
       const child = joinPath(path, name);

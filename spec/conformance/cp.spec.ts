@@ -55,6 +55,18 @@ describe('conformance: cp', () => {
     compareCalls('cp', eachOf(sources, '~/dangling', { recursive }), { forms: ASYNC });
     compareCalls('cp', [...eachOf(sources, '~/new'), ['~/link', '~/new', { dereference: true }]]);
     compareCalls('cp', eachOf(sources, '~/new', { recursive, dereference: true }));
+    compareCalls('cp', eachOf(['~/file', '~/link', '~/dangling', '~/empty'], '~/dirlink', { recursive }));
+    compareCalls('cp', eachOf(['~/file', '~/link'], '~/dirlink', { recursive, dereference: true }));
+    compareCalls('cp', [['~/dangling', '~/dirlink', { recursive, dereference: true }]], { forms: ASYNC });
+    compareCalls(
+      'cp',
+      [
+        ['~/link', '~/file'],
+        ['~/dirlink', '~/dir'],
+        ['~/dirlink', '~/dirlink/new'],
+      ],
+      { forms: ['sync'] },
+    );
     compareCalls(
       'cp',
       [
@@ -259,6 +271,10 @@ describe('conformance: cp', () => {
         },
         [`preserves the time of a file, ${form}`]: copiedTimes('src/a', 'new', { preserveTimestamps: true }),
         [`preserves times in a tree, ${form}`]: copiedTimes('src', 'new/a', { preserveTimestamps: true }),
+        [`preserves times in a filtered tree, ${form}`]: copiedTimes('src', 'new/a', {
+          preserveTimestamps: true,
+          filter: () => true,
+        }),
         [`renews times unless asked, ${form}`]: copiedTimes('src', 'new/a', {}),
         [`replaces a hard link or writes through it, ${form}`]: () => (
           fs.linkSync(at('old/a'), at('twin')),

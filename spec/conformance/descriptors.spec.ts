@@ -8,6 +8,7 @@ import {
   compare,
   compareCalls,
   eachOf,
+  hushWarnings,
   made,
   ONE_FILE,
   opened,
@@ -297,7 +298,10 @@ describe('conformance: descriptors', () => {
       compareCalls(name, [[fd, buffers], ...withEach([fd, buffers], [null, undefined, 0, 8, 15, -1, 2n, '2', 1.5])], {
         tree,
       });
-      compareCalls(name, withEach([fd], [[], [space(0)], [space(8), space(8), space(8)], ['text'], space(2), null]), {
+      // On Node 20.19, a handle's `readv` of no buffers ends the process with a rejection that cannot be caught.
+      const isFatal = name === 'readv' && process.versions.node.startsWith('20.19.');
+      compareCalls(name, [[fd, []]], { tree, forms: isFatal ? ['sync', 'callback'] : undefined });
+      compareCalls(name, withEach([fd], [[space(0)], [space(8), space(8), space(8)], ['text'], space(2), null]), {
         tree,
       });
       compareCalls(name, eachOf([opened('~/file', 'r'), opened('~/file', 'a'), opened('~/dir'), closed()], buffers, 1));
@@ -366,6 +370,7 @@ describe('conformance: descriptors', () => {
   });
 
   describe('an open file', () => {
+    hushWarnings(/fs\.truncate with a file descriptor/);
     const state = (fd: number) => [fs.writeSync(fd, 'X'), read(fd, 20, 0), fs.fstatSync(fd)];
     compare({
       'outlives its name': using('r+', (fd) => [fs.unlinkSync(at('file')), state(fd)]),

@@ -7,6 +7,7 @@ import {
   compare,
   compareCalls,
   eachOf,
+  hushWarnings,
   ONE_FILE,
   ROOT,
   settle,
@@ -150,6 +151,8 @@ describe('conformance: directories', () => {
   });
 
   describe('opendir', () => {
+    // Node leaks the directory that it has opened when it refuses a bufferSize.
+    hushWarnings(/Closing directory handle on garbage collection/);
     // The order of raw entries is the file system's own affair.
     const sorted = (entries: fs.Dirent[]) =>
       entries.sort((a, b) => (`${a.parentPath}/${a.name}` < `${b.parentPath}/${b.name}` ? -1 : 1));
@@ -191,7 +194,9 @@ describe('conformance: directories', () => {
         [`${name}, of nothing`]: () => read(at('empty/'), {}),
       });
     }
-    compareCalls('opendir', [['~/absent'], ['~/file'], ...withEach(['~/absent'], ['bogus', 42])], { tree: ONE_FILE });
+    compareCalls('opendir', [['~/absent'], ['~/file'], ...withEach(['~/absent'], ['bogus', 42, { bufferSize: 0 }])], {
+      tree: ONE_FILE,
+    });
     const onDir = (script: (dir: any) => unknown) => () => script(fs.opendirSync(ROOT));
     const afterClose = (script: (dir: any) => unknown) => onDir((dir) => (dir.closeSync(), script(dir)));
     compare(
@@ -254,6 +259,7 @@ describe('conformance: directories', () => {
   });
 
   describe('rmdir', () => {
+    hushWarnings(/fs\.rmdir\(path, \{ recursive: true \}\)/);
     const paths = ['~/empty', '~/dir', '~/file', '~/absent', '~/dirlink'];
     compareCalls('rmdir', [...eachOf(paths), ...eachOf(paths, { recursive: true })]);
     const options = [

@@ -39,6 +39,10 @@ describe('conformance: links and renames', () => {
         '~/link/child',
         '~/file/',
         '~/absent/..',
+        '~/file/..',
+        '~/link/../dir/./inner',
+        '~/dangling/..',
+        '~/dirlink/sub/../../link/.',
       ];
       compareCalls(name, eachOf(paths));
       compareCalls(name, withEach(['~/link'], ENCODINGS), { tree: ACCENTED });
@@ -48,7 +52,12 @@ describe('conformance: links and renames', () => {
         in: symlink('a/b'),
         over: symlink('in/../b'),
       };
-      compareCalls(name, eachOf(['~/in/up/file', '~/in/up/../a', '~/over']), { tree });
+      compareCalls(name, eachOf(['~/in/up/file', '~/in/up/../a', '~/over', '~/in/..', '~/in/../../c']), { tree });
+      const sync = name === 'realpath' ? fs.realpathSync : fs.realpathSync.native;
+      compare(
+        { 'of a relative path with dots after a link': () => (process.chdir(at('c')), sync('../in/..')) },
+        { tree },
+      );
     });
   }
 

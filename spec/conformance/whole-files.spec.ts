@@ -314,6 +314,9 @@ describe('conformance: whole files', () => {
       'nor a stream': afterChange((blob) => blob.stream().getReader().read()),
       'of a missing file': () => fs.openAsBlob(at('absent')).catch((error) => ({ rejected: error })),
       'with bad options': () => fs.openAsBlob(at('file'), 'no' as any).catch((error) => ({ rejected: error })),
+      'with null for a type': async () => describeBlob(await fs.openAsBlob(at('file'), { type: null as any })),
+      'with null for options': () => fs.openAsBlob(at('file'), null as any),
+      'of a directory': async () => (await fs.openAsBlob(at('dir'))).text(),
       'with a bad type': () => fs.openAsBlob(at('file'), { type: 1 as any }).catch((error) => ({ rejected: error })),
     });
     const { openAsBlobSync } = fs as any;

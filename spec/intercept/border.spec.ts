@@ -229,6 +229,31 @@ describe('the border between memory and the disk', function () {
         expect(leftOnDisk()).to.not.have.property('site/index.html');
       });
 
+      it('is replaced by a real directory once it seems empty, and keeps the files that they hide', async function () {
+        write({ 'staged/hidden.txt': '1', 'staged/new/b.txt': '2', 'staged/sub/c.txt': '3' });
+        file('staged/d.txt', '4');
+        for (const name of ['hidden.txt', 'new', 'real.txt']) await call('rm', at(`dir/${name}`), { recursive: true });
+        await call('rename', at('staged'), at('dir'));
+        const moved = { 'dir/hidden.txt': '1', 'dir/new/b.txt': '2', 'dir/sub/c.txt': '3', 'dir/d.txt': '4' };
+        expect(visible()).to.deep.equal({ 'real.txt': 'real', ...moved });
+        expect(leftOnDisk()).to.deep.equal({ 'real.txt': 'real', 'dir/hidden.txt': 'hidden', 'dir/sub/c.txt': '3' });
+      });
+
+      it('does not show a hidden file again when a real directory without one replaces it', async function () {
+        write({ 'staged/': '' });
+        for (const name of ['hidden.txt', 'new', 'real.txt']) await call('rm', at(`dir/${name}`), { recursive: true });
+        await call('rename', at('staged'), at('dir'));
+        expect(visible()).to.deep.equal({ 'real.txt': 'real', 'dir/': '' });
+        expect(leftOnDisk()).to.deep.equal({ 'real.txt': 'real', 'dir/hidden.txt': 'hidden' });
+      });
+
+      it('still lists them after another process has removed it', async function () {
+        expect(await call('readdir', at('dir'))).to.include('real.txt');
+        execFileSync('rm', ['-r', at('dir')]);
+        expect(await call('readdir', at('dir'))).to.deep.equal(['hidden.txt', 'new']);
+        expect(leftOnDisk()).to.deep.equal({ 'real.txt': 'real' });
+      });
+
       it('gives its doubles the entries of a doubled directory that takes its place', async function () {
         await call('rm', at('dir'), { recursive: true });
         directory('staged', { 'hidden.txt': '1', 'new/b.txt': '2', 'other.txt': '3' });
@@ -335,6 +360,17 @@ describe('the border between memory and the disk', function () {
         await call('writeFile', at('box/out/new.txt'), 'new');
         expect(leftOnDisk()).to.deep.equal({ ...REAL, 'dir/new.txt': 'new' });
       });
+
+      if ('mkstemp' in fs) {
+        it('leads mkstemp out of a double, to a real file that is open', async function () {
+          link('out', 'dir');
+          const { path, fd, handle } = await call('mkstemp', at('out/temp-'));
+          fs.writeSync(handle?.fd ?? fd, 'new');
+          await (handle ? handle.close() : fs.closeSync(fd));
+          expect(path.slice(0, -6)).to.equal(at('out/temp-'));
+          expect(leftOnDisk()).to.deep.equal({ ...REAL, [`dir/temp-${path.slice(-6)}`]: 'new' });
+        });
+      }
 
       it('leads out and back into another double', async function () {
         const hidden = file('dir/hidden.txt');

@@ -58,6 +58,11 @@ describe('a real file behind a double', function () {
     ['mkdir', ['@dir/a/b', { recursive: true }], (first) => first.endsWith('/a')],
     ['mkdtemp', ['@dir/temp-'], (made) => fs.statSync(made).isDirectory()],
     ['mkdtempDisposable', ['@dir/temp-'], ({ path }) => fs.statSync(path).isDirectory()],
+    [
+      'mkstemp',
+      ['@dir/temp-'],
+      ({ path, fd, handle }) => (handle?.close() ?? fs.closeSync(fd), fs.statSync(path).isFile()),
+    ],
     ['open', ['@file.txt', 'w'], (opened) => (opened.close?.() ?? fs.closeSync(opened), file.text === '')],
     ['opendir', ['@dir/empty'], (opened) => opened.readSync() === null && !opened.closeSync()],
     ['readFile', ['@file.txt', 'utf8'], (content) => content === 'double'],

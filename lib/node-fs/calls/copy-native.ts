@@ -1,12 +1,13 @@
 import { codeOf, isSystemCallError, reportAs } from '../../volume/errors.js';
 import type { SyncFs } from '../call.js';
 import { codedError, nativeError } from '../node-errors.js';
-import { NODE_MAJOR } from '../platform.js';
+import { isNodeFrom, NODE_MAJOR } from '../platform.js';
 import {
   contains,
   type CopyOptions,
   exactTimesOf,
   isSameFile,
+  MINDS_DIRECTORIES,
   type Pair,
   type Paths,
   pairsIn,
@@ -14,8 +15,11 @@ import {
   statOf,
 } from './copy-rules.js';
 
-/** Before Node 26, a directory's mode and times are not copied, and `dereference` stops at the top. */
+/** Before Node 26, a directory's times are not copied, and `dereference` stops at the top. */
 const IS_THOROUGH = NODE_MAJOR >= 26;
+
+/** Before, the checks follow a link just when they were asked not to, and otherwise take it for a directory. */
+const CHECKS_LINKS_AS_ASKED = isNodeFrom('26.15.1');
 
 /** Runs `work`, and reports a failed system call as C++ code does. */
 function natively(path: string, work: () => void): void {
@@ -39,12 +43,11 @@ export class NativeCopy {
   prepare({ source, destination }: Pair): void {
     const { fs } = this;
     const { dereference, recursive } = this.options;
-    // Node follows a link here just when it was asked not to, and otherwise takes it for a directory.
     const stats = reportAs({ syscall: dereference ? 'stat' : 'lstat', path: source }, () =>
-      statOf(fs, source, !dereference),
+      statOf(fs, source, CHECKS_LINKS_AS_ASKED ? dereference : !dereference),
     );
-    const existing = peek(fs, destination);
-    const isDirectory = stats.isDirectory() || stats.isSymbolicLink();
+    const existing = peek(fs, destination, dereference === true);
+    const isDirectory = stats.isDirectory() || (stats.isSymbolicLink() && !CHECKS_LINKS_AS_ASKED);
     const inode = peek(fs, source);
     if (isSameFile(inode, peek(fs, destination))) {
       throw codedError('ERR_FS_CP_EINVAL', `src and dest cannot be the same ${destination}`);
@@ -95,7 +98,7 @@ export class NativeCopy {
       const { mode } = fs.statSync(pair.source);
       const isNew = !peek(fs, pair.destination);
       if (isNew) natively(pair.destination, () => fs.mkdirSync(pair.destination));
-      if (IS_THOROUGH && isNew) waiting.push(() => fs.chmodSync(pair.destination, mode));
+      if (MINDS_DIRECTORIES && isNew) waiting.push(() => fs.chmodSync(pair.destination, mode));
       if (IS_THOROUGH && this.options.preserveTimestamps) waiting.push(() => this.copyTimes(pair));
       natively(pair.source, () => {
         for (const child of pairsIn(this.paths, fs.readdirSync(pair.source), pair)) waiting.push(child);

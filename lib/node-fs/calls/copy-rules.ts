@@ -2,6 +2,10 @@ import type { Stats } from 'node:fs';
 import { isSystemCallError } from '../../volume/errors.js';
 import type { OsRules } from '../../volume/os-rules.js';
 import type { SyncFs } from '../call.js';
+import { isNodeFrom } from '../platform.js';
+
+/** Whether `cp` gives a directory the care that it gives a file: its mode, its times, and `errorOnExist`. */
+export const MINDS_DIRECTORIES = isNodeFrom('24.22.0', '26.0.0');
 
 /** The options of `cp`. */
 export interface CopyOptions {

@@ -7,7 +7,17 @@ import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
 import { currentTab, onLaterTurn, withoutBlocking } from '../timing.js';
 import { NativeCopy } from './copy-native.js';
-import { contains, type CopyOptions, isSameFile, type Pair, type Paths, pairsIn, peek, statOf } from './copy-rules.js';
+import {
+  contains,
+  type CopyOptions,
+  isSameFile,
+  MINDS_DIRECTORIES,
+  type Pair,
+  type Paths,
+  pairsIn,
+  peek,
+  statOf,
+} from './copy-rules.js';
 
 function objection(
   kind: Parameters<typeof systemError>[0],
@@ -101,7 +111,8 @@ class TreeCopy {
         numberOf: isSync ? 'EINVAL' : 'EISDIR',
       });
     }
-    if (existing && errorOnExist && !force && NODE_MAJOR >= (isSync ? 26 : 22)) throw alreadyExists(destination);
+    const mindsExisting = isSync ? MINDS_DIRECTORIES : NODE_MAJOR >= 22;
+    if (existing && errorOnExist && !force && mindsExisting) throw alreadyExists(destination);
     const isNative = isSync ? this.isMostlyNative : NODE_MAJOR >= 26 && !existing && !dereference;
     if (isNative && !filter) {
       this.native.copyDirectory(pair);
@@ -111,7 +122,7 @@ class TreeCopy {
       fs.mkdirSync(destination);
       this.steps.push(() => fs.chmodSync(destination, stats.mode));
     }
-    if (preserveTimestamps && NODE_MAJOR >= 26) this.steps.push(() => this.copyTimes(pair));
+    if (preserveTimestamps && MINDS_DIRECTORIES) this.steps.push(() => this.copyTimes(pair));
     const names = reportAs({ syscall: 'opendir', path: source }, () => fs.readdirSync(source));
     for (const child of pairsIn(this.paths, names, pair)) this.steps.push(child);
   }

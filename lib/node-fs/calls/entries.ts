@@ -1,16 +1,13 @@
 import { makeDirectory, makeSymlink, readLink, removeDirectory, unlink } from '../../volume/entries.js';
 import { codeOf, reportAs, systemCallError } from '../../volume/errors.js';
 import { link, rename } from '../../volume/moves.js';
-import type { Args, Call, Calls, Context } from '../call.js';
+import type { Args, Calls, Context } from '../call.js';
 import { type Mode, parseMode } from '../flags.js';
-import { absolutePath, encodeName, type EncodingOr, optionsOf, toArgument, toPath } from '../paths.js';
+import { encodeName, type EncodingOr, optionsOf, toArgument, toPath } from '../paths.js';
 import * as plain from '../plain.js';
 import { removeTree, type RemoveOptions } from './remove.js';
 
 type MkdirOptions = Mode | { recursive?: boolean; mode?: Mode };
-
-const NAME_SYMBOLS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
-const TEMPLATE = 'XXXXXX';
 
 const mkdirOptions = plain.options({ recursive: plain.boolean, mode: plain.mode });
 const modeIn = (options: unknown): Mode =>
@@ -42,23 +39,6 @@ function makeDirectories({ fs, form }: Context, path: string, mode: number): str
   return first;
 }
 
-function makeTemporary({ fs }: Context, prefix: string): string {
-  const draw = (): string => NAME_SYMBOLS[crypto.getRandomValues(new Uint8Array(1))[0]! % NAME_SYMBOLS.length]!;
-  const path = prefix + Array.from(TEMPLATE, draw).join('');
-  reportAs({ syscall: 'mkdtemp', path: prefix + TEMPLATE }, () => fs.mkdirSync(toArgument(path), 0o700));
-  return path;
-}
-
-const TEMPORARY: Omit<Call, 'run'> = {
-  paths: [0],
-  locate: (_, prefix) => prefix + TEMPLATE,
-  follow: 'never',
-  writes: true,
-  spansBorder: true,
-  operations: ['mkdir'],
-  params: [plain.routed, plain.nameOptions],
-};
-
 /** The calls that add, remove and move directory entries. */
 export const ENTRY_CALLS: Calls = {
   mkdir: {
@@ -78,23 +58,6 @@ export const ENTRY_CALLS: Calls = {
       const make = (): string | undefined => makeDirectories(context, path, parseMode(mode, 0o777));
       // Only the asynchronous forms name the directory that failed.
       return context.form === 'sync' ? reportAs({ syscall: 'mkdir', path }, make) : make();
-    },
-  },
-  mkdtemp: {
-    ...TEMPORARY,
-    run: (context, prefix: string, options?: EncodingOr<object>) =>
-      encodeName(makeTemporary(context, prefix), optionsOf(options).encoding),
-  },
-  mkdtempDisposable: {
-    ...TEMPORARY,
-    run(context, prefix: string, options?: EncodingOr<object>) {
-      const made = makeTemporary(context, prefix);
-      const path = encodeName(made, optionsOf(options).encoding);
-      const absolute = context.volume.lend().rules.fromCanonical(absolutePath(context.volume, made));
-      const removeNow = (): void => context.fs.rmSync(toArgument(absolute), { recursive: true, force: true });
-      if (context.form === 'sync') return { path, remove: removeNow, [Symbol.dispose]: removeNow };
-      const remove = (): Promise<void> => Promise.resolve().then(removeNow);
-      return { __proto__: null, path, remove, [Symbol.asyncDispose]: remove };
     },
   },
   rmdir: {

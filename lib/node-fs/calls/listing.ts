@@ -23,6 +23,7 @@ interface ListOptions {
 }
 
 const listOptions = plain.options({
+  bufferSize: plain.integer(1, 2 ** 32 - 1),
   encoding: plain.nameEncoding,
   recursive: plain.boolean,
   signal: plain.signal,

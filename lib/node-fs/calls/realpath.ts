@@ -1,10 +1,13 @@
 import { posix } from 'node:path';
 
+import { codeOf } from '../../volume/errors.js';
 import { joinPath, splitPath } from '../../volume/names.js';
 import { attemptOn, existingNode, type Volume } from '../../volume/volume.js';
 import type { Call, Context } from '../call.js';
 import { absolutePath, encodeName, type EncodingOr, optionsOf, toArgument } from '../paths.js';
 import * as plain from '../plain.js';
+import { platform } from '../platform.js';
+import { DECOY } from '../rehearsal.js';
 
 const SHARED = { paths: [0], operations: ['stat'], params: [plain.routed, plain.nameOptions] } as const;
 
@@ -17,13 +20,40 @@ function realPathOf(volume: Volume, path: string, syscall: string): string {
   });
 }
 
-/** Resolves links as Node's JavaScript does: `..` goes by the text, and an error names the part that failed. */
-function resolveByText({ volume, fs }: Context, absolute: string): string {
+let nodeWalksDots: boolean | undefined;
+
+/** Whether `..` leads up from wherever the links before it have led. In older Nodes and on Windows it goes by the text. */
+function walksDots({ rules }: Volume): boolean {
+  return rules.paths.sep === '/' && (nodeWalksDots ??= stumblesBeforeDots());
+}
+
+function stumblesBeforeDots(): boolean {
+  try {
+    platform.callReal('realpathSync', [`${DECOY}/..`]);
+    return false;
+  } catch (error) {
+    return codeOf(error) === 'ENOTDIR';
+  }
+}
+
+/** The canonical absolute path that Node's JavaScript sets out to walk. */
+function pathToWalk(volume: Volume, path: string): string {
+  if (!path.includes('..') || !walksDots(volume)) return absolutePath(volume, path);
+  return path.startsWith('/') ? path : joinPath(volume.workingDirectory, path);
+}
+
+/** Resolves links as Node's JavaScript does: dots need no directory, and an error names the part that failed. */
+function resolveInSteps({ volume, fs }: Context, absolute: string): string {
   const spell = (path: string): string | Buffer => toArgument(volume.rules.fromCanonical(path));
   const seen = { inodes: new Set<number>(), paths: new Set<string>() };
   let reached = '/';
   for (let names = splitPath(absolute).reverse(); names.length > 0;) {
-    const next = joinPath(reached, names.pop()!);
+    const name = names.pop()!;
+    if (name === '.' || name === '..') {
+      reached = posix.join(reached, name);
+      continue;
+    }
+    const next = joinPath(reached, name);
     const stats = fs.lstatSync(spell(next));
     if (!stats.isSymbolicLink()) {
       reached = next;
@@ -34,7 +64,8 @@ function resolveByText({ volume, fs }: Context, absolute: string): string {
     seen.inodes.add(stats.ino);
     seen.paths.add(next);
     const target = volume.rules.toCanonical(fs.readlinkSync(spell(next)));
-    names = splitPath(posix.resolve(reached, target, ...names.reverse())).reverse();
+    const onward = [target.startsWith('/') ? target : joinPath(reached, target), ...names.reverse()].join('/');
+    names = splitPath(walksDots(volume) ? onward : posix.resolve(onward)).reverse();
     reached = '/';
   }
   return reached;
@@ -49,15 +80,15 @@ export const NATIVE_REALPATH: Call = {
 
 export const REALPATH: Call = {
   ...SHARED,
-  locate: (volume, path) => volume.rules.fromCanonical(absolutePath(volume, path)),
+  locate: (volume, path) => volume.rules.fromCanonical(pathToWalk(volume, path)),
   spansBorder: true,
   run(context, path: string, options?: EncodingOr<object>) {
     const { volume } = context;
-    const absolute = absolutePath(volume, path);
+    const absolute = pathToWalk(volume, path);
     const spelled = volume.rules.fromCanonical(absolute);
     const { place, failure } = volume.resolve(spelled, 'always');
     const hasNoLinks = failure === undefined && !place.isOnDisk && place.path === absolute;
-    const real = hasNoLinks ? realPathOf(volume, spelled, 'lstat') : resolveByText(context, absolute);
+    const real = hasNoLinks ? realPathOf(volume, spelled, 'lstat') : resolveInSteps(context, absolute);
     return encodeName(volume.rules.fromCanonical(real), optionsOf(options).encoding);
   },
 };

@@ -4,7 +4,7 @@ import type { Call, Context, SyncFs } from '../call.js';
 import { describeInC, nativeError, systemError } from '../node-errors.js';
 import { childPath, toArgument } from '../paths.js';
 import * as plain from '../plain.js';
-import { NODE_MAJOR } from '../platform.js';
+import { isNodeFrom, NODE_MAJOR } from '../platform.js';
 
 /** The options of `rm`. */
 export interface RemoveOptions {
@@ -23,6 +23,7 @@ interface Step {
 
 const RETRIED_CODES = ['EBUSY', 'EMFILE', 'ENFILE', 'ENOTEMPTY', 'EPERM'];
 const CODES_NAMED_NATIVELY = ['EACCES', 'ENOTDIR', 'ENOTEMPTY', 'EPERM'];
+const NAMES_PATH_ONCE = isNodeFrom('24.22.0', '26.0.0');
 
 /** One removal of a path and all beneath it, each entry on the side of the border where it lives. */
 class Removal {
@@ -98,7 +99,7 @@ function nativeFailure(error: SystemCallError, path: string): Error {
   const description = describeInC(code);
   const isNamed = CODES_NAMED_NATIVELY.includes(code) || injectedErrors.has(error);
   if (!isNamed) return nativeError('', 'rm', path, `Unknown error: ${description}`);
-  return nativeError(code, 'rm', path, NODE_MAJOR >= 26 ? `${description}:` : `${description}: ${path}`);
+  return nativeError(code, 'rm', path, NAMES_PATH_ONCE ? `${description}:` : `${description}: ${path}`);
 }
 
 function refuseDirectory({ fs, form, given }: Context, path: string, { force, recursive }: RemoveOptions): void {

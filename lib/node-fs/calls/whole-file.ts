@@ -8,7 +8,7 @@ import { canChange, type Flags, type Mode, openModeOf, parseMode } from '../flag
 import { codedError, throwIfAborted, wrongType } from '../node-errors.js';
 import { type EncodingOr, optionsOf, toArgument } from '../paths.js';
 import * as plain from '../plain.js';
-import { NODE_MAJOR } from '../platform.js';
+import { isNodeFrom, NODE_MAJOR } from '../platform.js';
 import { currentTab, withoutBlocking } from '../timing.js';
 import { bytesOf } from './transfers.js';
 
@@ -85,8 +85,10 @@ function failureHandler(form: Form, target: Target): ((error: SystemCallError) =
   // Given a descriptor, Node's callback form loses the error.
   if (typeof target === 'number') return form === 'callback' ? () => undefined : undefined;
   if (NODE_MAJOR < 26) return undefined;
-  return ({ code, syscall }) => {
-    throw systemCallError(code, { syscall, path: target });
+  return (error) => {
+    // From 26.14, only a regular file is read by the job that knows its path.
+    if (error.code === 'EISDIR' && isNodeFrom('26.14.0')) throw error;
+    throw systemCallError(error.code, { syscall: error.syscall, path: target });
   };
 }
 

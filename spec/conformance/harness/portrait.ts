@@ -6,7 +6,7 @@ const ERROR_FIELDS = ['name', 'message', 'code', 'errno', 'syscall', 'path', 'de
 
 const portraits = new WeakSet<object>();
 
-/** Cases give `mkdtemp` the prefix `tmp-`, so that the random letters after it can be told from the rest. */
+/** Cases give `mkdtemp` and `mkstemp` the prefix `tmp-`, so that the random letters after it can be told from the rest. */
 const RANDOM_NAME = /tmp-[A-Za-z0-9]{6}/g;
 
 /**

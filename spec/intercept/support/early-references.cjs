@@ -20,6 +20,7 @@ const CALLS = {
   lutimes: ['file.txt', 1, 1],
   mkdir: ['dir/new/deep', { recursive: true }],
   mkdtemp: ['dir/temp-'],
+  ...(fs.mkstemp && { mkstemp: ['dir/temp-'] }),
   open: ['file.txt', 'w'],
   readFile: ['file.txt', 'utf8'],
   readdir: ['dir'],

@@ -1,0 +1,73 @@
+import { reportAs } from '../../volume/errors.js';
+import type { Call, Calls, Context } from '../call.js';
+import { findDescriptor } from '../descriptors.js';
+import { absolutePath, encodeName, type EncodingOr, optionsOf, toArgument } from '../paths.js';
+import * as plain from '../plain.js';
+import { platform } from '../platform.js';
+
+const NAME_SYMBOLS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
+const TEMPLATE = 'XXXXXX';
+
+function drawPath(prefix: string): string {
+  const draw = (): string => NAME_SYMBOLS[crypto.getRandomValues(new Uint8Array(1))[0]! % NAME_SYMBOLS.length]!;
+  return prefix + Array.from(TEMPLATE, draw).join('');
+}
+
+function makeDirectory({ fs }: Context, prefix: string): string {
+  const path = drawPath(prefix);
+  reportAs({ syscall: 'mkdtemp', path: prefix + TEMPLATE }, () => fs.mkdirSync(toArgument(path), 0o700));
+  return path;
+}
+
+/** Trades the descriptor of a real file for a `FileHandle`, which Node can only make by opening it. */
+function reopenAsHandle({ fs, volume }: Context, path: string, fd: number): Promise<unknown> {
+  fs.closeSync(fd);
+  const real = volume.rules.fromCanonical(volume.resolve(path, 'never').place.path);
+  return platform.callReal('promises.open', [toArgument(real), 'r+']) as Promise<unknown>;
+}
+
+const SHARED: Omit<Call, 'run'> = {
+  paths: [0],
+  locate: (_, prefix) => prefix + TEMPLATE,
+  follow: 'never',
+  writes: true,
+  spansBorder: true,
+  operations: ['mkdir'],
+  params: [plain.routed, plain.nameOptions],
+};
+
+/** The calls that make an entry with a random name. */
+export const TEMPORARY_CALLS: Calls = {
+  mkdtemp: {
+    ...SHARED,
+    run: (context, prefix: string, options?: EncodingOr<object>) =>
+      encodeName(makeDirectory(context, prefix), optionsOf(options).encoding),
+  },
+  mkdtempDisposable: {
+    ...SHARED,
+    run(context, prefix: string, options?: EncodingOr<object>) {
+      const made = makeDirectory(context, prefix);
+      const path = encodeName(made, optionsOf(options).encoding);
+      const absolute = context.volume.lend().rules.fromCanonical(absolutePath(context.volume, made));
+      const removeNow = (): void => context.fs.rmSync(toArgument(absolute), { recursive: true, force: true });
+      if (context.form === 'sync') return { path, remove: removeNow, [Symbol.dispose]: removeNow };
+      const remove = (): Promise<void> => Promise.resolve().then(removeNow);
+      return { __proto__: null, path, remove, [Symbol.asyncDispose]: remove };
+    },
+  },
+  mkstemp: {
+    ...SHARED,
+    operations: ['open'],
+    run(context, prefix: string, options?: EncodingOr<object>) {
+      const { fs, form, given } = context;
+      const made = drawPath(prefix);
+      const request = { syscall: 'mkstemp', path: prefix + TEMPLATE };
+      const fd = reportAs(request, () => fs.openSync(toArgument(made), 'wx+', 0o600));
+      const path = encodeName(made, Buffer.isBuffer(given[0]) ? 'buffer' : optionsOf(options).encoding);
+      if (form !== 'promise') return { path, fd };
+      const result = (handle: unknown): object => ({ __proto__: null, path, handle });
+      // As with `open`, the service turns a descriptor in memory into a handle.
+      return findDescriptor(fd) ? result(fd) : reopenAsHandle(context, made, fd).then(result);
+    },
+  },
+};
