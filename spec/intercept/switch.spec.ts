@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { hub } from '../../lib/intercept/switch.js';
 import { refusal, SERVICES } from '../../lib/node-fs/services.js';
 import { currentVolume } from '../../lib/intercept/server.js';
-import { PASS } from '../../lib/node-fs/forms.js';
+import { PASS } from '../../lib/node-fs/pass.js';
 import { FORMS, rejection } from './support/forms.js';
 import { useRealFolder } from './support/real-folder.js';
 import { scriptProject } from './support/script.js';
