@@ -52,7 +52,11 @@ const server: Server = {
   bind(work) {
     const volume = currentVolume()?.lend();
     return function (...args) {
-      return within(volume, () => work.apply(this, args as unknown[]));
+      try {
+        return within(volume, () => work.apply(this, args as unknown[]));
+      } finally {
+        volume?.repay();
+      }
     };
   },
 };

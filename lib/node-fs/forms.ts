@@ -138,10 +138,15 @@ export function servePromise(variant: Variant, found: Route, given: Args): Promi
     const signal = signalOf(variant, args);
     const rehearsal = isPlain(call, args) ? undefined : rehearse(name, call.paths, toRehearse(name, given, args));
     if (signal?.aborted && !rehearsal) throw abortError(signal);
-    found.volume.lend();
     const base = baseOf(call, found);
-    if (rehearsal) rehearsal.then(() => start(variant, found, base, given, args, resolve, reject), reject);
-    else start(variant, found, base, given, args, resolve, reject);
+    if (!rehearsal) start(variant, found, base, given, args, resolve, reject);
+    else {
+      const volume = found.volume.lend();
+      rehearsal
+        .then(() => start(variant, found, base, given, args, resolve, reject))
+        .finally(() => volume.repay())
+        .catch(reject);
+    }
   });
 }
 
@@ -187,6 +192,8 @@ function start(
       if (haste === 'as if sync') throw error;
       whenPaid(tab, reject, error);
       return;
+    } finally {
+      if (typeof result !== 'object' || !isPromise(result)) found.volume.repay();
     }
     if (typeof result !== 'object' || !isPromise(result)) {
       whenPaid(tab, resolve, result);
@@ -194,6 +201,7 @@ function start(
     }
     // Outside the promise, so that a callback that throws is an uncaught exception, as with Node.
     const pass = (settle: (value: unknown) => void) => (value: unknown) => {
+      found.volume.repay();
       if (tab.owed > 0) whenPaid(tab, settle, value);
       else if (!haste) onLaterTurn(settle, value);
       else if (form === 'callback') process.nextTick(settle, value);

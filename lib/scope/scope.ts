@@ -177,7 +177,7 @@ export class Scope {
       stack.remove([stratum]);
       return;
     }
-    const layer = stratum.layer.isLent ? (stratum.layer = stratum.layer.copy()) : stratum.layer;
+    const layer = stratum.layer.loans > 0 ? (stratum.layer = stratum.layer.copy()) : stratum.layer;
     layer.remove(claim);
     stack.restack();
     if (layer.workingDirectory === undefined || !this.survey.resolve(layer.workingDirectory, 'never').place.isOnDisk)

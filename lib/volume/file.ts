@@ -1,5 +1,5 @@
 import { Content } from '../content/content.js';
-import { affordableLength, holeBlocks, holeBytes, NO_HOLES, withHole, withoutRange } from './holes.js';
+import { Holes } from './holes.js';
 import { BaseInode, BLOCK_SIZE, type Ownership, TYPE } from './inode.js';
 import type { Mount } from './mount.js';
 
@@ -22,7 +22,7 @@ export function partOf<T extends Payload>(payload: T, start: number, end: number
 /** A regular file: its bytes, and the space they take on its mount. */
 export class File extends BaseInode {
   readonly kind = 'file';
-  holes = NO_HOLES;
+  holes: Holes | undefined = undefined;
   /** The bytes counted against the mount. */
   charged = 0;
   /** How many descriptors are open on it. */
@@ -47,14 +47,14 @@ export class File extends BaseInode {
   }
 
   override get blocks(): number {
-    return super.blocks - holeBlocks(this.holes, this.size, BLOCK_SIZE) * (BLOCK_SIZE / 512);
+    return super.blocks - (this.holes?.blocks(this.size) ?? 0) * (BLOCK_SIZE / 512);
   }
 
-  /** How many bytes can be written at `position` before the mount is full. */
-  roomAt(position: number): number {
+  /** How many of `length` bytes can be written at `position` before the mount is full. */
+  roomAt(position: number, length: number): number {
     const { free } = this.mount;
-    if (position >= this.size) return free;
-    return affordableLength(withHole(this.holes, this.size, Infinity), position, free);
+    if (free >= length || position >= this.size) return Math.min(free, length);
+    return Math.min(length, (this.holes ?? new Holes()).affordable(position, free, this.size));
   }
 
   write(payload: Payload, position: number): void {
@@ -63,27 +63,24 @@ export class File extends BaseInode {
     if (ArrayBuffer.isView(payload)) this.content.writeFrom(payload, position);
     else this.content.overwrite(position, payload);
     let added = Math.max(0, end - Math.max(size, position));
-    if (position > size) this.holes = withHole(this.holes, size, position);
-    else if (this.holes.length > 0) {
-      added += holeBytes(this.holes, position, end);
-      this.holes = withoutRange(this.holes, position, end);
-    }
+    if (position > size) (this.holes ??= new Holes()).append(size, position);
+    else if (this.holes) added += this.holes.remove(position, end);
     this.edited(added);
   }
 
   /** Cuts the file short, or extends it with a hole. */
   resize(size: number): void {
     const before = this.size;
-    const dropped = Math.max(0, before - size - holeBytes(this.holes, size, before));
+    const dropped = size < before ? before - size - (this.holes?.remove(size, before) ?? 0) : 0;
     this.content.truncate(size);
-    this.holes = size > before ? withHole(this.holes, before, size) : withoutRange(this.holes, size, before);
+    if (size > before) (this.holes ??= new Holes()).append(before, size);
     this.edited(-Math.min(dropped, this.charged));
   }
 
   /** Takes other content in place of all that it has. */
   replaceContent(content: Content): void {
     this.content = content;
-    this.holes = NO_HOLES;
+    this.holes = undefined;
     this.edited(content.size - this.charged);
   }
 

@@ -1,49 +1,73 @@
-/** The ranges of a sparse file that were never written, and so take no space. Immutable, in order. */
-export type Holes = readonly (readonly [start: number, end: number])[];
+import { BLOCK_SIZE } from './inode.js';
 
-/** A file with no holes. */
-export const NO_HOLES: Holes = [];
+type Hole = readonly [start: number, end: number];
 
-/** Adds a hole that lies after all the others. */
-export function withHole(holes: Holes, start: number, end: number): Holes {
-  const last = holes.at(-1);
-  return last?.[1] === start ? holes.with(-1, [last[0], end]) : [...holes, [start, end]];
+function wholeBlocksOf([start, end]: Hole, round = Math.floor): number {
+  return Math.max(0, round(end / BLOCK_SIZE) - Math.ceil(start / BLOCK_SIZE));
 }
 
-/** The holes that remain once a range is written or cut off. */
-export function withoutRange(holes: Holes, start: number, end: number): Holes {
-  if (holeBytes(holes, start, end) === 0) return holes;
-  return holes.flatMap((hole): Holes => {
-    const [from, to] = hole;
-    if (to <= start || from >= end) return [hole];
-    const before: Holes = from < start ? [[from, start]] : NO_HOLES;
-    return to > end ? [...before, [end, to]] : before;
-  });
-}
+/** The ranges of a sparse file that were never written, and so take no space. */
+export class Holes {
+  constructor(
+    /** In order, and never touching. */
+    private readonly ranges: Hole[] = [],
+    private wholeBlocks = 0,
+  ) {}
 
-/** How many bytes of a range lie in holes. */
-export function holeBytes(holes: Holes, start: number, end: number): number {
-  let bytes = 0;
-  for (const hole of holes) bytes += Math.max(0, Math.min(hole[1], end) - Math.max(hole[0], start));
-  return bytes;
-}
-
-/** How many bytes from `start` can be written before more than `budget` bytes of holes are filled. */
-export function affordableLength(holes: Holes, start: number, budget: number): number {
-  for (const [from, to] of holes) {
-    const first = Math.max(from, start);
-    if (to - first > budget) return first + budget - start;
-    budget -= Math.max(0, to - first);
+  clone(): Holes {
+    return new Holes([...this.ranges], this.wholeBlocks);
   }
-  return Infinity;
-}
 
-/** How many of a file's blocks lie wholly in holes. */
-export function holeBlocks(holes: Holes, fileSize: number, blockSize: number): number {
-  let blocks = 0;
-  for (const [from, to] of holes) {
-    const last = to === fileSize ? Math.ceil(to / blockSize) : Math.floor(to / blockSize);
-    blocks += Math.max(0, last - Math.ceil(from / blockSize));
+  /** Adds a hole that lies after all the others. */
+  append(start: number, end: number): void {
+    const last = this.ranges.at(-1);
+    if (last?.[1] === start) this.splice(this.ranges.length - 1, 1, [[last[0], end]]);
+    else this.splice(this.ranges.length, 0, [[start, end]]);
   }
-  return blocks;
+
+  /** Takes away a range that is written or cut off, and tells how many of its bytes lay in holes. */
+  remove(start: number, end: number): number {
+    const first = this.firstEndingAfter(start);
+    const remains: Hole[] = [];
+    let bytes = 0;
+    let next = first;
+    for (let hole; (hole = this.ranges[next]) && hole[0] < end; next++) {
+      bytes += Math.min(hole[1], end) - Math.max(hole[0], start);
+      if (hole[0] < start) remains.push([hole[0], start]);
+      if (hole[1] > end) remains.push([end, hole[1]]);
+    }
+    this.splice(first, next - first, remains);
+    return bytes;
+  }
+
+  /** How many bytes from `start` can be written before more than `budget` fall in holes or past the file's end. */
+  affordable(start: number, budget: number, fileSize: number): number {
+    for (let next = this.firstEndingAfter(start), hole; (hole = this.ranges[next]); next++) {
+      const from = Math.max(hole[0], start);
+      if (hole[1] - from > budget) return from + budget - start;
+      budget -= hole[1] - from;
+    }
+    return fileSize - start + budget;
+  }
+
+  /** How many of the file's blocks lie wholly in holes. Its last block may be a short one. */
+  blocks(fileSize: number): number {
+    const last = this.ranges.at(-1);
+    return this.wholeBlocks + (last?.[1] === fileSize ? wholeBlocksOf(last, Math.ceil) - wholeBlocksOf(last) : 0);
+  }
+
+  private firstEndingAfter(offset: number): number {
+    let [low, high] = [0, this.ranges.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.ranges[middle]![1] > offset) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+  private splice(at: number, count: number, added: readonly Hole[]): void {
+    for (const hole of this.ranges.splice(at, count, ...added)) this.wholeBlocks -= wholeBlocksOf(hole);
+    for (const hole of added) this.wholeBlocks += wholeBlocksOf(hole);
+  }
 }

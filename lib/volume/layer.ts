@@ -18,6 +18,8 @@ export class Claim {
   ) {}
 }
 
+type Fold = NonNullable<OsRules['fold']>;
+
 const NO_CLAIMS: readonly Claim[] = [];
 
 /** A name on the way to one or more of a layer's claims. */
@@ -30,14 +32,40 @@ export class Mark {
   /** Set once the code removes what was here, so that no directory is implied in its place. */
   wasRemoved = false;
 
+  /** The children by folded name, once a directory that ignores case has asked. */
+  declare private folded?: { readonly fold: Fold; readonly children: Map<string, Mark> };
+
   constructor(readonly layer: Layer) {}
+
+  /** The child with a name, or with one that folds to the same. */
+  find(name: string, fold: Fold | undefined): Mark | undefined {
+    const exact = this.children?.get(name);
+    if (exact || !fold || !this.children) return exact;
+    if (this.folded?.fold !== fold) {
+      this.folded = { fold, children: new Map(Array.from(this.children, ([other, mark]) => [fold(other), mark])) };
+    }
+    return this.folded.children.get(fold(name));
+  }
+
+  addChild(name: string): Mark {
+    const child = new Mark(this.layer);
+    (this.children ??= new Map()).set(name, child);
+    this.folded?.children.set(this.folded.fold(name), child);
+    return child;
+  }
+
+  removeChild(name: string): void {
+    this.children?.delete(name);
+    if (this.children?.size === 0) this.children = undefined;
+    this.folded?.children.delete(this.folded.fold(name));
+  }
 }
 
 /** A set of claims, as a tree of names. A volume is a stack of layers over the disk. */
 export class Layer {
   readonly root = new Mark(this);
-  /** Set once work that may outlast a change to the layer depends on it. */
-  isLent = false;
+  /** How much unfinished work depends on the layer staying as it is. */
+  loans = 0;
   /** Sees every operation that memory serves while the layer is in use. */
   probe: Probe | undefined = undefined;
   /** The directory of this layer that the code changed to. It stops counting when the layer does. */
@@ -52,12 +80,7 @@ export class Layer {
 
   add(claim: Claim): void {
     let mark = this.root;
-    for (const name of splitPath(claim.path)) {
-      mark.children ??= new Map();
-      let child = mark.children.get(name);
-      if (!child) mark.children.set(name, (child = new Mark(this)));
-      mark = child;
-    }
+    for (const name of splitPath(claim.path)) mark = mark.children?.get(name) ?? mark.addChild(name);
     mark.claims = mark.claims.concat(claim);
   }
 
@@ -82,8 +105,7 @@ export class Layer {
       let mark = marks.pop()!;
       mark.claims = mark.claims.filter((other) => other !== each);
       for (let parent = marks.pop(); parent && mark.claims.length === 0 && !mark.children; parent = marks.pop()) {
-        parent.children?.delete(names.pop()!);
-        if (parent.children?.size === 0) parent.children = undefined;
+        parent.removeChild(names.pop()!);
         mark = parent;
       }
     }
@@ -97,11 +119,7 @@ export class Layer {
     const waiting: [Mark, Mark][] = [[this.root, copy.root]];
     for (const [mark, twin] of waiting) {
       Object.assign(twin, { claims: mark.claims, implied: mark.implied, wasRemoved: mark.wasRemoved });
-      for (const [name, child] of mark.children ?? []) {
-        const childTwin = new Mark(copy);
-        (twin.children ??= new Map()).set(name, childTwin);
-        waiting.push([child, childTwin]);
-      }
+      for (const [name, child] of mark.children ?? []) waiting.push([child, twin.addChild(name)]);
     }
     return copy;
   }

@@ -66,7 +66,7 @@ export class OpenFile implements Subject {
       if (node.kind !== 'file' || allowed === 0) return allowed;
       const at = this.how.appends ? node.size : (position ?? this.position);
       if (at >= Number.MAX_SAFE_INTEGER) refuse('EFBIG');
-      const count = place.isFull ? 0 : Math.min(allowed, node.roomAt(at), Number.MAX_SAFE_INTEGER - at);
+      const count = place.isFull ? 0 : Math.min(node.roomAt(at, allowed), Number.MAX_SAFE_INTEGER - at);
       if (count === 0) refuse('ENOSPC');
       this.losePrivileges();
       node.write(partOf(payload, 0, count), at);

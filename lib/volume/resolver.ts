@@ -286,11 +286,8 @@ export class Resolver {
 
 function marksNamed(marks: readonly Mark[], name: string, directory: Directory | undefined): Mark[] {
   const found: Mark[] = [];
-  for (const { children } of marks) {
-    let mark = children?.get(name);
-    if (!mark && children && directory?.mount.rules.fold) {
-      mark = [...children].find(([other]) => directory.keyOf(other) === directory.keyOf(name))?.[1];
-    }
+  for (const parent of marks) {
+    const mark = parent.find(name, directory?.mount.rules.fold);
     if (mark) found.push(mark);
   }
   return found;

@@ -54,7 +54,7 @@ function cloneBody(node: Inode, mount: Mount): Inode {
     case 'file': {
       const file = new File(mount, node, node.content.clone());
       file.charge(node.charged);
-      return Object.assign(file, { holes: node.holes, origin: node.origin });
+      return Object.assign(file, { holes: node.holes?.clone(), origin: node.origin });
     }
     case 'directory':
       return Object.assign(new Directory(mount, node), {

@@ -83,8 +83,13 @@ export class Volume {
 
   /** Keeps the volume as it is for work that goes on later, even if its doubles are unregistered meanwhile. */
   lend(): this {
-    for (const layer of this.layers) layer.isLent = true;
+    for (const layer of this.layers) layer.loans++;
     return this;
+  }
+
+  /** Ends a loan. One that never ends costs only a copy of the layer, should a double be unregistered. */
+  repay(): void {
+    for (const layer of this.layers) layer.loans--;
   }
 
   /** Whether the user has all the wanted permissions on an inode. */

@@ -103,7 +103,7 @@ export const TRANSFER_CALLS: Calls = {
     operations: ['open'],
     params: [plain.routed, plain.optional(plain.flags), plain.optional(plain.mode)],
     run: ({ volume }, path: string, flags: Flags, mode: Mode) =>
-      addDescriptor(open(volume.lend(), path, openModeOf(flags), parseMode(mode, 0o666))),
+      addDescriptor(open(volume, path, openModeOf(flags), parseMode(mode, 0o666))),
   },
   close: {
     takesDescriptor: true,
