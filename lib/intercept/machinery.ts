@@ -64,26 +64,32 @@ const SPIES = /\/node_modules\/(?:jest-mock|@vitest\/(?:spy|expect))\/|^node:int
 const STACK_DEPTH = 40;
 
 /** A frame's file and, for Node's own, its function: `assert` both reads source code and calls the user's functions. */
-function sourceOf(site: NodeJS.CallSite): string {
-  const file = site.getFileName()?.replaceAll('\\', '/') ?? '';
-  return file.startsWith('node:') ? `${file}#${site.getFunctionName() ?? ''}` : file;
+function sourceOf(file: string | null | undefined, name: string | null | undefined): string {
+  return file?.startsWith('node:') ? `${file}#${name ?? ''}` : (file?.replaceAll('\\', '/') ?? '');
+}
+
+const FRAME = /^ +at (?!async )(?:(.+?) \()?(.+):\d+:\d+\)?$/gm;
+
+/** While V8 is formatting one stack, which is when source maps are read, it gives any other only as text. */
+function sourcesIn(stack: NodeJS.CallSite[] | string): string[] {
+  if (typeof stack === 'string') return Array.from(stack.matchAll(FRAME), ([, name, file]) => sourceOf(file, name));
+  return stack.filter((site) => !site.isAsync()).map((site) => sourceOf(site.getFileName(), site.getFunctionName()));
 }
 
 /** The files of the functions that are waiting for this one, innermost first, without this library's own. */
 function callers(): string[] {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- only kept to be put back
   const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: NodeJS.CallSite[] } = {};
-  let sites: NodeJS.CallSite[];
+  const holder: { stack?: NodeJS.CallSite[] | string } = {};
+  let files: string[];
   try {
     Error.prepareStackTrace = (_, callSites) => callSites;
     Error.stackTraceLimit = STACK_DEPTH;
     Error.captureStackTrace(holder);
-    sites = holder.stack!;
+    files = sourcesIn(holder.stack!);
   } finally {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
-  const files = sites.filter((site) => !site.isAsync()).map(sourceOf);
   // Built, the library is this file and the entry point beside it. As source, it is this file's siblings and cousins.
   const here = files[0]!;
   const own = here.endsWith('.ts') ? [dirname(dirname(here))] : [here, `${dirname(here)}/index.js`];
