@@ -6,7 +6,9 @@ import { Scope } from './scope.js';
 /** The `t` of a node:test test. */
 export interface NodeTestContext {
   /** Adds a hook that runs when the test has finished. */
-  after(hook: () => Promise<void>): void;
+  after(hook: () => Promise<void> | void): void;
+  /** Aborted when the test is over. */
+  readonly signal?: AbortSignal;
 }
 
 /** The context of a Vitest test. */
@@ -20,7 +22,7 @@ export type TestContext = Scope | MochaContext | NodeTestContext | VitestContext
 
 const scopes = new WeakMap<object, Scope>();
 
-function scopeEndedBy(context: object, addHook: (hook: () => Promise<void>) => void): Scope {
+function scopeEndedBy(context: object, addHook: (hook: () => Promise<void>, scope: Scope) => void): Scope {
   if (scopes.has(context)) return scopes.get(context)!;
   const scope = new Scope();
   addHook(async () => {
@@ -28,9 +30,24 @@ function scopeEndedBy(context: object, addHook: (hook: () => Promise<void>) => v
     // A test that is tried again has the same context, and needs a new hook.
     scopes.delete(context);
     scope.close();
-  });
+  }, scope);
   scopes.set(context, scope);
   return scope;
+}
+
+/** The failures for which node:test aborts a test's signal before its hooks have run. */
+const CANCELLATIONS = new Set(['testTimeoutFailure', 'cancelledByParent', 'testAborted']);
+
+function scopeOfNodeTest(test: NodeTestContext): Scope {
+  return scopeEndedBy(test, (hook, scope) => {
+    // Added once the hooks are running, it follows all of the user's, which may mean to clean up a doubled path.
+    test.after(() => test.after(hook));
+    // After a hook that throws, the others are not run.
+    test.signal?.addEventListener('abort', () => {
+      const { error } = test as { error?: { failureType: string } | null };
+      if (!CANCELLATIONS.has(error?.failureType ?? '')) scope.close();
+    });
+  });
 }
 
 function offers<T>(context: unknown, method: keyof T & string): context is T {
@@ -44,12 +61,13 @@ export function scopeOf(context: TestContext): Scope {
   const given: unknown = context;
   if (given instanceof Scope) return given;
   if (offers<VitestContext>(given, 'onTestFinished')) return scopeEndedBy(given, (hook) => given.onTestFinished(hook));
-  if (offers<NodeTestContext>(given, 'after')) return scopeEndedBy(given, (hook) => given.after(hook));
+  if (offers<NodeTestContext>(given, 'after')) return scopeOfNodeTest(given);
   const scope = offers<MochaContext>(given, 'runnable') ? scopeOfMocha(given) : undefined;
   if (scope) return scope;
   throw new TypeError(
     `Expected a test's context or a scope, but received ${inspect(given, { depth: -1 })}. ` +
       "In mocha, pass `this` from a test or hook written as `function () {}`: an arrow function has no `this` of its own, and a `describe`'s is not a test's. " +
-      "In node:test and Vitest, pass the test's first argument. In Jest or anywhere else, pass a scope from createScope().",
+      'In node:test and Vitest, pass the first argument of the test or of beforeEach. ' +
+      'For a whole suite in those, and in Jest or anywhere else, pass a scope from createScope().',
   );
 }

@@ -27,7 +27,7 @@ describe('under node:test', function () {
     project.write('coverage/lcov.info', '');
     const lcov = ['--test-reporter=lcov', '--test-reporter-destination=coverage/lcov.info'];
     const args = ['--import=tsx', '--experimental-test-coverage', ...lcov, 'main.test.cjs'];
-    const report = project.expectRun(args, { passed: 17, failed: 2 });
+    const report = project.expectRun(args, { passed: 18, failed: 3 });
     expect(report).to.include('sign.js:7:').and.include('typed.ts:10:');
     project.expectCoverage();
   });

@@ -13,7 +13,11 @@ describe('work of several steps that a test does not wait for', function () {
   /** Ways to run a test, which resolve once its doubles are gone. */
   const RUNNERS: Record<string, (test: (context) => void) => Promise<unknown>> = {
     withDoubles,
-    'a context with after': (test) => new Promise((resolve) => test({ after: resolve })).then((hook: any) => hook()),
+    async 'a context with after'(test) {
+      const hooks: (() => unknown)[] = [];
+      test({ after: (hook) => hooks.push(hook) });
+      for (const hook of hooks) await hook();
+    },
     async mocha(test) {
       const mocha = new Mocha({ reporter: Mocha.reporters.Base });
       mocha.suite.addTest(

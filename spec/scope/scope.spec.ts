@@ -237,7 +237,7 @@ describe('a scope', function () {
         for (const attempt of ['first', 'second']) {
           double(attempt, context);
           expect([scopeOf(context), current(), hooks.length]).to.deep.equal([scopeOf(context), attempt, 1]);
-          await hooks.pop()!();
+          while (hooks.length > 0) await hooks.pop()!();
           expect(current()).to.equal('real');
         }
       });
