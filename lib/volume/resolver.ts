@@ -159,8 +159,16 @@ export class Resolver {
     const last = path.slice(cut);
     if (cut <= 1 || last === '/') return this.walk(this.atRoot(), path, 'never');
     const directory = `${path.slice(0, cut)}.`;
-    const start = this.lookups.get(directory) ?? this.remember(directory, this.walk(this.atRoot(), directory, 'never'));
+    const start = this.lookups.get(directory) ?? this.remember(directory, this.enter(directory));
     return this.walk(start, last, 'never');
+  }
+
+  /** Goes on from the directory above, if that is known and no link led there, so that a descent shares its places. */
+  private enter(directory: string): Lookup {
+    const above = directory.slice(0, directory.lastIndexOf('/', directory.length - 3));
+    const known = this.lookups.get(`${above}/.`);
+    if (known?.place.path !== above) return this.walk(this.atRoot(), directory, 'never');
+    return this.walk(known, directory.slice(above.length + 1), 'never');
   }
 
   private remember(path: string, lookup: Lookup): Lookup {
