@@ -84,7 +84,9 @@ describe('conformance: callbacks', () => {
     {
       'close takes nothing else': () => {
         const fd = fs.openSync(FILE, 'r');
-        return [attempt(() => fs.close(fd, 'no' as any)), fs.closeSync(fd)];
+        // Once another spec has loaded graceful-fs, its `close` takes anything, and would race with `closeSync`.
+        const close = fs.close[Symbol.for('graceful-fs.previous')] ?? fs.close;
+        return [attempt(() => close(fd, 'no')), fs.closeSync(fd)];
       },
       'a file is not written by the time appendFile returns': async () => {
         const writing = fs.promises.appendFile(FILE, ['!'] as any);
