@@ -37,6 +37,7 @@ const READERS = anyOf(
     '@vitest/[^/]+',
     'pirates',
     'append-transform',
+    'default-require-extensions',
   ),
   inPackages('(?:@cspotcode/)?source-map-support', 'v8-to-istanbul', 'istanbul-[^/]+'),
 );
@@ -57,7 +58,7 @@ const GO_BETWEENS = anyOf(
     'prettier',
   ),
   inPackages('convert-source-map', 'babel-plugin-[^/]+', '@istanbuljs/[^/]+', 'find-up', 'locate-path', 'path-exists'),
-  inPackages('jest-util'),
+  inPackages('jest-util', 'package-hash', 'release-zalgo'),
 );
 
 const SPIES = /\/node_modules\/(?:jest-mock|@vitest\/(?:spy|expect))\/|^node:internal\/test_runner\/mock\//;

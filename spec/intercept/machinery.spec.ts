@@ -4,6 +4,7 @@ import assert from 'node:assert';
 import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
+import { runInThisContext } from 'node:vm';
 
 // In each of these no frame of the program is on the stack when the call is made.
 const INDIRECT_READS = {
@@ -25,6 +26,17 @@ describe('telling the machinery from the program', function () {
       expect(outcome).to.equal('ENOENT');
     });
   }
+
+  it('lets nyc load and hash a module, but not the program that uses the same hasher', function () {
+    const read = () => fs.readFileSync.bind(fs, __filename, 'utf8');
+    const through = (call, name) =>
+      runInThisContext('(call) => () => call()', { filename: `/node_modules/${name}/index.js` })(call);
+    const hash = ['release-zalgo', 'package-hash'].reduce(through, read());
+    const source = read()();
+    new FakeFilesystem().register(this);
+    expect([through(read(), 'default-require-extensions')(), through(hash, 'nyc')()]).to.deep.equal([source, source]);
+    expect(() => hash()).to.throw('ENOENT');
+  });
 
   it('lets node:assert quote the source of a failure', function () {
     const quote = require('./support/quote-assertion.cjs');
