@@ -11,7 +11,7 @@ import { type Fn, hub, mainProcess } from './switch.js';
 // are live, the guard stands there and refuses such a call on a doubled path. It serves nothing.
 
 const PRELOAD =
-  'Load file-doubles first: start the runner with `--require file-doubles` or `--import file-doubles`. ' +
+  'Load file-doubles first: start mocha or node with `--require file-doubles` (node also takes `--import`). ' +
   "In Jest and Vitest, list 'file-doubles' in `setupFiles`; in Vitest's vm pools, put the flag in `execArgv`.";
 
 const SAME_NAME = `access chmod chown copyFile fstat lchown link lstat lutimes mkdir mkdtemp mkstemp
@@ -125,10 +125,13 @@ export class Guard {
     throw escapeError(name, `would have reached the real disk at ${where}`);
   }
 
-  /** The callback functions keep Node's own constructors, and a job does not show its path. So any may be doubled. */
+  /**
+   * The callback functions keep Node's own constructors, and a job does not show its path, so any may be doubled.
+   * A read can do no harm, and is let through.
+   */
   private checkJob(name: string, call: Call, job: object): void {
-    if (this.clearedJobs.has(job) || !this.currentVolume()) return;
-    if (whoIsCalling(holds(call.writes, [])) !== 'program') return;
+    if (!holds(call.writes, []) || this.clearedJobs.has(job) || !this.currentVolume()) return;
+    if (whoIsCalling(true) !== 'program') return;
     throw escapeError(name, 'might have reached the real disk behind a double: this Node does not show its path');
   }
 }

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
+import { isNodeFrom } from '../../lib/node-fs/platform.js';
 import { REPOSITORY } from '../support/packed-project.js';
 import { useRealFolder } from './support/real-folder.js';
 import { scriptProject } from './support/script.js';
@@ -21,10 +22,11 @@ describe('a reference taken before the library loaded', function () {
     const output = execFileSync(process.execPath, args, { cwd: REPOSITORY, encoding: 'utf8' });
     const { outcomes, message, allowed } = JSON.parse(output);
     const escapes = Object.entries(outcomes).filter(([, outcome]) => outcome !== 'stopped' && outcome !== 'served');
-    expect(escapes).to.deep.equal([]);
+    // From 26.15 Node does not show that call's path, and refusing it everywhere would break reads of other files.
+    expect(escapes).to.deep.equal(isNodeFrom('26.15.0') ? [['callback readFile', 'disk']] : []);
     expect(outcomes).to.include({ 'sync unlink': 'stopped', 'promise writeFile': 'stopped' });
     expect(message).to.include(at('file.txt')).and.include('--require file-doubles');
-    expect(allowed).to.deep.equal(['real', 'other', 'real']);
+    expect(allowed).to.deep.equal(['real', 'other', 'other', 'real']);
     expect(leftOnDisk()).to.deep.equal(REAL);
   });
 

@@ -81,6 +81,7 @@ async function main() {
   new FileDouble('file.txt').register(scope);
   early.writeFileSync('other.txt', 'other');
   allowed.push(await early.promises.readFile('other.txt', 'utf8'));
+  allowed.push(await FORMS.callback('readFile')('other.txt', 'utf8'));
   allowed.push(scope.paused(() => early.readFileSync('file.txt', 'utf8')));
   console.log(JSON.stringify({ outcomes, message, allowed }));
 }

@@ -49,6 +49,8 @@ export function useRealFolder(files: Files = {}) {
     return { content, inodes };
   }
 
+  const roots = [];
+
   beforeEach(function () {
     root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'file-doubles-spec-')));
     write(files);
@@ -57,7 +59,12 @@ export function useRealFolder(files: Files = {}) {
   afterEach(function () {
     scope.close();
     process.chdir(home);
-    fs.rmSync(root, { recursive: true, force: true });
+    roots.push(root);
+  });
+
+  // Not after each test, when the doubles of mocha's own scope still hide real files.
+  after(function () {
+    for (const used of roots) fs.rmSync(used, { recursive: true, force: true });
   });
 
   return { scope, at, write, visible, leftOnDisk, fingerprint };
