@@ -97,7 +97,8 @@ function serveCallback(variant: Variant, found: Route, given: Args): void {
     platform.callReal(name, callback ? found.args.with(position, reply) : found.args);
     return;
   }
-  const args = argumentsToKeep(variant, found.args.slice(0, position));
+  const before = given.slice(0, position);
+  const args = argumentsToKeep(variant, found.args === given ? before : found.args.slice(0, position));
   if (!callback || position > call.params.length || !isPlain(call, args)) void rehearse(name, call.paths, given);
   const reply = callback ?? throwIfFailed;
   const signal = signalOf(variant, args);
@@ -109,7 +110,7 @@ function serveCallback(variant: Variant, found: Route, given: Args): void {
     variant,
     found,
     baseOf(call, found),
-    given.slice(0, position),
+    before,
     args,
     (result) => {
       if (call.echoesBuffer) reply(null, result, args[1]);
@@ -212,7 +213,7 @@ function start(
   found.volume.lend();
   // The global timer, looked up now, so that a fake clock controls it.
   if (delay > 0) setTimeout(work, delay);
-  else if (!haste) inTurn(work);
+  else if (!haste) inTurn(work, found.place?.node?.kind === 'file' ? found.place.node.size : 0);
   else if (haste === 'next tick' && form === 'callback') process.nextTick(work);
   else work();
 }

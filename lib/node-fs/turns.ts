@@ -7,6 +7,8 @@ import { onLaterTurn } from './timing.js';
 
 const MOST_SPARES = 64;
 const CALLS_PER_SPARE = 4;
+/** From Node 24, a stream's chunks are collected between turns. A huge one needs all its turns to stay small. */
+const LARGEST_HURRIED_FILE = 256 * 1024 * 1024;
 
 /** Node links the immediates of one turn. Should it stop doing so, no spare is ever used. */
 interface Linked {
@@ -41,9 +43,9 @@ function isNextInLine(): boolean {
   return !waiting && marker?._idlePrev === null && marker._idleNext === null && lastBooked!._idleNext === null;
 }
 
-/** Runs `work` as an immediate would run. */
-export function inTurn(work: () => void): void {
-  const spares = Math.min(Math.floor(++streak / CALLS_PER_SPARE), MOST_SPARES);
+/** Runs `work`, a call on a file of some size, as an immediate would run. */
+export function inTurn(work: () => void, fileSize: number): void {
+  const spares = fileSize > LARGEST_HURRIED_FILE ? 0 : Math.min(Math.floor(++streak / CALLS_PER_SPARE), MOST_SPARES);
   if (isNextInLine()) {
     waiting = work;
     context = new AsyncResource('FileDoubleCall');

@@ -1,6 +1,7 @@
 import { systemCallError } from '../../volume/errors.js';
 import { followOf, open } from '../../volume/open.js';
 import type { Args, Call, Calls, Form } from '../call.js';
+import { noteChunk } from '../chunk-memory.js';
 import { addDescriptor, closeDescriptor, fileOf } from '../descriptors.js';
 import { canChange, type Flags, type Mode, openModeOf, parseMode } from '../flags.js';
 import * as plain from '../plain.js';
@@ -119,8 +120,16 @@ export const TRANSFER_CALLS: Calls = {
     params: [plain.routed, (buffer) => ArrayBuffer.isView(buffer), ANY, ANY, (at) => at === -1 || plain.count(at ?? 0)],
     fits: (_: number, buffer: unknown, offset: number, length: number) => spanFits(buffer, offset, length),
     echoesBuffer: true,
-    run(_, fd: number, buffer: ArrayBufferView, offset: number | null | undefined, length: number, position: Position) {
+    run(
+      { form },
+      fd: number,
+      buffer: ArrayBufferView,
+      offset: number | null | undefined,
+      length: number,
+      position: Position,
+    ) {
       if ((length | 0) === 0) return 0;
+      if (form !== 'sync') noteChunk(length);
       return fileOf(fd, 'read').read(
         bytesOf(buffer),
         offset ?? 0,
