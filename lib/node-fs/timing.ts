@@ -1,7 +1,25 @@
 import timers from 'node:timers';
 
 /** The real timers, taken at load because fake clocks replace them, on `node:timers` too. */
-export const { setImmediate: onLaterTurn, setInterval: repeatEvery, clearInterval: stopRepeating } = timers;
+export const { setImmediate: immediately, setInterval: repeatEvery, clearInterval: stopRepeating } = timers;
+
+let turnsAwaited = 0;
+
+function runLater<T>(work: (value: T) => void, value: T): void {
+  turnsAwaited--;
+  work(value);
+}
+
+/** Runs a part of a call in memory as an immediate. */
+export function onLaterTurn<T = undefined>(work: (value: T) => void, value?: T): NodeJS.Immediate {
+  turnsAwaited++;
+  return immediately(runLater<T>, work, value as T);
+}
+
+/** How much work in memory is waiting for its turn. */
+export function awaitedTurns(): number {
+  return turnsAwaited;
+}
 
 /** The delays that an asynchronous call has met, less the time that it has waited. */
 export interface Tab {

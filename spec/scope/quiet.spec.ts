@@ -52,8 +52,9 @@ describe('work of several steps that a test does not wait for', function () {
     const clock = sinon.useFakeTimers({ toFake: ['Date', 'performance', 'hrtime', 'setTimeout'] });
     let turns = 0;
     let isRunning = true;
+    const file = new FileDouble().register(this);
     const endless = (async () => {
-      for (; isRunning; turns++) await nextTurn();
+      for (; isRunning; turns++) await Promise.all([fs.promises.stat(file.path), nextTurn()]);
     })();
     try {
       await withDoubles(() => undefined);
