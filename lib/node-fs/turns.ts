@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import { onLaterTurn } from './timing.js';
+import { awaitedTurns, immediately, onLaterTurn } from './timing.js';
 
 // Between two turns the event loop polls the kernel, which takes longer than a call on a double does. So when calls
 // follow one another, as a stream's reads do, spare immediates are booked for the next ones. Each call still runs
@@ -33,7 +33,7 @@ function takeTurn(): void {
   const resource = context;
   waiting = context = undefined;
   if (--booked === 0) marker = lastBooked = undefined;
-  else marker ??= onLaterTurn(nothing) as Linked;
+  else marker ??= immediately(nothing) as Linked;
   if (!work) streak = 0;
   else if (resource) resource.runInAsyncScope(work);
   else work();
@@ -52,6 +52,11 @@ export function inTurn(work: () => void, fileSize: number): void {
   } else if (booked > 0 || spares === 0) onLaterTurn(work);
   else {
     waiting = work;
-    for (; booked <= spares; booked++) lastBooked = onLaterTurn(takeTurn) as Linked;
+    for (; booked <= spares; booked++) lastBooked = immediately(takeTurn) as Linked;
   }
+}
+
+/** How much work in memory is yet to run. Spares that nothing waits for do not count. */
+export function unfinishedWork(): number {
+  return awaitedTurns() + (waiting ? 1 : 0);
 }
