@@ -1,59 +1,97 @@
-// Builds dist/: CommonJS bundles for the core and each entry point, and the declarations.
-import { build } from 'esbuild';
+// Builds dist/: CommonJS for each entry point, the parts that the main one loads on demand, and the declarations.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { build } from 'rolldown';
 
-const CORE = path.resolve('lib/index.ts');
+const MAIN = path.resolve('lib/index.ts');
+const SWITCH = path.resolve('lib/intercept/switch.ts');
 
-/** The add-ons load the core's bundle. A copy inside each would have state of its own. */
-const shareCore = {
-  name: 'share-core',
-  setup({ onResolve }) {
-    onResolve({ filter: /^\.\.\/.*index\.js$/ }, ({ path: specifier, resolveDir }) => {
-      const isCore = path.resolve(resolveDir, specifier).replace(/js$/, 'ts') === CORE;
-      return isCore ? { path: '../index.js', external: true } : undefined;
-    });
-  },
+/**
+ * The files of lib/ in each part, by how their paths start. `api` defines the exports, and `core` has all that are not
+ * listed. Any division works, unless two parts need each other in order to load. See lib/intercept/parts.ts.
+ */
+const PARTS = {
+  api: `index content/content content/memory-limit content/size scope/context scope/scope doubles/attributes
+    doubles/directory-double doubles/double doubles/fake-filesystem.ts doubles/file-double doubles/patch doubles/sweep
+    doubles/symlink-double doubles/validation`,
+  copies: 'node-fs/calls/copy-',
+  handles: 'node-fs/blob node-fs/dir.ts',
+  moves: 'volume/mirror volume/moves volume/tree',
+  real: 'doubles/on-disk/ doubles/real-paths doubles/workshop',
+  reports: 'content/cursor content/equality content/search doubles/changes doubles/drawing doubles/tree-literal',
+  stubs: 'intercept/stubs node-fs/stat-overrides',
+  watchers: 'node-fs/inotify node-fs/watch',
 };
+
+function partOf(file) {
+  const holdsFile = (name) => PARTS[name].split(/\s+/).some((start) => file.startsWith(path.resolve('lib', start)));
+  return Object.keys(PARTS).find(holdsFile) ?? 'core';
+}
+
+/** Builds `input`. Packages stay outside, and so do the files that `outside` gives another name. */
+async function bundle(input, output, { outside = {}, plugins = [], ...options } = {}) {
+  const leaveOut = {
+    name: 'leave-out',
+    resolveId(specifier, importer) {
+      if (!importer) return null;
+      const file = path.resolve(path.dirname(importer), specifier).replace(/\.js$/, '.ts');
+      const id = specifier.startsWith('.') ? outside[file] : specifier;
+      return id ? { id, external: true } : null;
+    },
+  };
+  const result = await build({
+    input,
+    platform: 'node',
+    plugins: [...plugins, leaveOut],
+    makeAbsoluteExternalsRelative: false,
+    transform: { target: 'node20.19' },
+    ...options,
+    output: { format: 'cjs', strict: true, esModule: true, comments: false, ...output },
+  });
+  return result.output;
+}
 
 fs.rmSync('dist', { recursive: true, force: true });
 
-const SETTINGS = { bundle: true, packages: 'external', platform: 'node', format: 'cjs', target: 'node20.19' };
+// A copy of the library inside an add-on would have state of its own.
+for (const addOn of ['chai', 'doctest']) {
+  await bundle(`lib/${addOn}/index.ts`, { file: `dist/${addOn}/index.js` }, { outside: { [MAIN]: '../index.js' } });
+}
 
-await build({
-  ...SETTINGS,
-  entryPoints: { core: CORE, 'chai/index': 'lib/chai/index.ts', 'doctest/index': 'lib/doctest/index.ts' },
-  outdir: 'dist',
-  // The bundler renames a class that refers to itself. Its `keepNames` would cure that, but slows every closure.
-  footer: {
-    js: `for (const [name, value] of Object.entries(module.exports)) Object.defineProperty(value, 'name', { value: name });`,
+const parts = await bundle(
+  { api: MAIN },
+  {
+    dir: 'dist/parts',
+    chunkFileNames: '[name].js',
+    esModule: false,
+    minifyInternalExports: false,
+    postBanner: 'module.exports = function (exports, require) {',
+    postFooter: '};',
+    codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: partOf, debugName: 'parts' }] },
   },
-  plugins: [shareCore],
+  { outside: { [SWITCH]: 'the-switch' }, preserveEntrySignatures: 'allow-extension' },
+);
+
+const [{ exports: names }] = await bundle(MAIN, { format: 'esm' }, { write: false });
+const builtins = [...new Set(parts.flatMap(({ imports }) => imports))].filter((name) => name.startsWith('node:'));
+const lines = (items) => items.map((item) => `\n\t${item},`).join('');
+
+await bundle('lib/intercept/parts.ts', {
+  file: 'dist/index.js',
+  postBanner: 'const linker = {};\n(function (exports) {',
+  postFooter: `})(linker);
+const link = linker.linkParts({${lines(parts.map(({ fileName: name }) => `'./${name}': () => require('./parts/${name}')`))}
+}, {${lines(builtins.map((name) => `'${name}': require('${name}')`))}
 });
-
-// The entry point installs the switch, and loads the core when an export is first used.
-const { metafile } = await build({ ...SETTINGS, entryPoints: [CORE], format: 'esm', write: false, metafile: true });
-const [{ exports: names }] = Object.values(metafile.outputs);
-await build({
-  ...SETTINGS,
-  stdin: {
-    resolveDir: 'lib',
-    sourcefile: 'entry.cjs',
-    contents: `
-      const { asAtLoad } = require('./intercept/as-at-load.ts');
-      let core;
-      Object.defineProperty(exports, '__esModule', { value: true });
-      for (const name of ${JSON.stringify(names)}) {
-        const get = () => (core ??= asAtLoad(() => require('./core.js')))[name];
-        Object.defineProperty(exports, name, { enumerable: true, get });
-      }`,
-  },
-  external: ['./core.js'],
-  // Never run. It tells Node which names can be imported.
-  footer: { js: `0 && (module.exports = { ${names.join(', ')} });` },
-  outfile: 'dist/index.js',
+Object.defineProperty(exports, '__esModule', { value: true });
+for (const name of ${JSON.stringify(names)}) {
+\tObject.defineProperty(exports, name, { enumerable: true, get: () => link('./api.js')[name] });
+}
+// Never run. It tells Node which names can be imported.
+0 && (module.exports = { ${names.join(', ')} });
+`,
 });
 
 // Checking types is the job of `npm run typecheck`.

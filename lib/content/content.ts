@@ -261,11 +261,6 @@ export class Content {
     this.store.write(source, position);
   }
 
-  /** @internal As `writeFrom`, for text that encodes to `byteLength` bytes. */
-  writeText(text: string, byteLength: number, encoding: BufferEncoding, position: number): void {
-    this.store.writeText(text, byteLength, encoding, position);
-  }
-
   /** @internal As `overwrite`, and tells how many bytes were written. */
   writeAt(position: number, data: ContentSource): number {
     if (!Content.isContent(data)) {

@@ -81,17 +81,6 @@ export class Store {
     if (part !== bytes) this.write(bytes.subarray(room), position + room);
   }
 
-  writeText(text: string, byteLength: number, encoding: BufferEncoding, position: number): void {
-    if (position !== this.size || byteLength === 0) {
-      this.write(Buffer.from(text, encoding), position);
-      return;
-    }
-    checkSize(position + byteLength);
-    this.reserve(byteLength);
-    // Malformed hex or base64 gives fewer bytes than `Buffer.byteLength` promised.
-    this.tailLength += this.tail.write(text, this.tailLength, byteLength, encoding);
-  }
-
   insert(position: number, bytes: Uint8Array): void {
     if (position === this.size) this.write(bytes, position);
     else if (bytes.length > 0) this.replace(position, position, storedSegment(copyOf(bytes), this.owner));

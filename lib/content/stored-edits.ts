@@ -3,7 +3,7 @@ import { DESCRIBED, GENERATED, locate, peek, Segment, segmentsIn, splice, type R
 import { StoredSource } from './sources.js';
 
 /** The most that a small write copies of the bytes around it. */
-export const PAGE = 4096;
+const PAGE = 4096;
 
 /** About what a segment costs in memory, with its branch and its buffer's header. */
 export const SEGMENT_COST = 256;

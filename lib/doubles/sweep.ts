@@ -1,4 +1,4 @@
-import timers from 'node:timers';
+import { startTimer, stopTimer } from '../node-fs/timing.js';
 import { Scope, withDoubles } from '../scope/scope.js';
 import { contextOwner } from '../scope/stack.js';
 import type { Operation } from '../volume/operation.js';
@@ -41,9 +41,6 @@ export interface Sweep<State> {
   /** Runs just this one case, to replay a failure. */
   only?: { position: number; code: string };
 }
-
-// Taken at load, since fake clocks replace them.
-const { setTimeout, clearTimeout } = timers;
 
 /** Short of mocha's own, so that the sweep is the one to tell of a hang. */
 const DEFAULT_TIMEOUT = 1500;
@@ -142,8 +139,8 @@ function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined, isCh
 /** The result of a job, or `HANG` if it takes too long. */
 function within(milliseconds: number, job: unknown): Promise<unknown> {
   let timer: NodeJS.Timeout;
-  const late = new Promise((resolve) => (timer = setTimeout(resolve, milliseconds, HANG)));
-  return Promise.race([job, late]).finally(() => clearTimeout(timer));
+  const late = new Promise((resolve) => (timer = startTimer(resolve, milliseconds, HANG)));
+  return Promise.race([job, late]).finally(() => stopTimer(timer));
 }
 
 function messageOf(thrown: unknown): string {

@@ -91,10 +91,9 @@ function callers(): string[] {
   } finally {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
-  // Built, the library is this file and the entry point beside it. As source, it is this file's siblings and cousins.
-  const here = files[0]!;
-  const own = here.endsWith('.ts') ? [dirname(dirname(here))] : [here, `${dirname(here)}/index.js`];
-  return files.filter((file) => file !== '' && !own.some((prefix) => file.startsWith(prefix)));
+  // The library is the folder above this file's, as source or built. Bundled by a user, it is this file.
+  const own = files[0]!.replace(/\/(intercept|parts)\/[^/]+$/, '/');
+  return files.filter((file) => file !== '' && !file.startsWith(own));
 }
 
 /** Who made the call in progress. It is `nobody` when Node is going on with work that began earlier. */

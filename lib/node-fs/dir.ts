@@ -1,4 +1,4 @@
-import fs, { type Dirent } from 'node:fs';
+import { Dir as NodeDir, type Dirent } from 'node:fs';
 import { codedError, wrongType } from './node-errors.js';
 import { NODE_MAJOR } from './platform.js';
 import { onLaterTurn, withoutBlocking } from './timing.js';
@@ -116,17 +116,16 @@ class Dir {
   }
 }
 
+Object.setPrototypeOf(Dir.prototype, NodeDir.prototype);
 if (NODE_MAJOR < 22)
   for (const key of [Symbol.dispose, Symbol.asyncDispose]) Reflect.deleteProperty(Dir.prototype, key);
 
 /** Throws what Node throws for a bad `bufferSize`. It mostly looks once the directory is open, which no rehearsal reaches. */
 export function checkBufferSize(bufferSize: unknown): void {
-  if (bufferSize !== undefined) Reflect.construct(fs.Dir, [{ close: () => undefined }, '', { bufferSize }]);
+  if (bufferSize !== undefined) Reflect.construct(NodeDir, [{ close: () => undefined }, '', { bufferSize }]);
 }
 
 /** An `fs.Dir` that gives the entries, and calls `release` when it is closed. */
-export function createDir(path: unknown, entries: Iterator<Dirent, undefined>, release: () => void): fs.Dir {
-  // Not at load: on Node 20, the first look at `fs.Dir` loads a module.
-  Object.setPrototypeOf(Dir.prototype, fs.Dir.prototype);
-  return new Dir(path, entries, release) as unknown as fs.Dir;
+export function createDir(path: unknown, entries: Iterator<Dirent, undefined>, release: () => void): NodeDir {
+  return new Dir(path, entries, release) as unknown as NodeDir;
 }

@@ -1,7 +1,7 @@
-import fs, { type Dirent } from 'node:fs';
+import { constants, Dirent } from 'node:fs';
 import { TYPE } from '../volume/inode.js';
 
-const { S_IFIFO, S_IFSOCK, S_IFBLK } = fs.constants;
+const { S_IFIFO, S_IFSOCK, S_IFBLK } = constants;
 
 // libuv's numbers for the types of entry.
 const TYPES = new Map(
@@ -11,7 +11,7 @@ const TYPES = new Map(
   ]),
 );
 
-const NodeDirent = fs.Dirent as unknown as new (name: string | Buffer, type: number, parentPath: unknown) => Dirent;
+const NodeDirent = Dirent as unknown as new (name: string | Buffer, type: number, parentPath: unknown) => Dirent;
 
 /** A real `Dirent` for an entry with the given type bits. */
 export function direntOf(name: string | Buffer, typeBits: number, parentPath: unknown): Dirent {

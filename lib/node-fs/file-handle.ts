@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import fs from 'node:fs';
+import { ReadStream, WriteStream } from 'node:fs';
 import type { Interface } from 'node:readline';
 import { isUint8Array } from 'node:util/types';
 import { systemCallError } from '../volume/errors.js';
@@ -130,12 +130,12 @@ export class FileHandle extends EventEmitter {
     return this.close();
   }
 
-  createReadStream(options?: object): fs.ReadStream {
-    return this.#stream(fs.ReadStream, options);
+  createReadStream(options?: object): ReadStream {
+    return this.#stream(ReadStream, options);
   }
 
-  createWriteStream(options?: object): fs.WriteStream {
-    return this.#stream(fs.WriteStream, options);
+  createWriteStream(options?: object): WriteStream {
+    return this.#stream(WriteStream, options);
   }
 
   readLines(options?: object): Interface {
@@ -199,7 +199,7 @@ export class FileHandle extends EventEmitter {
   }
 
   /** One of Node's streams, with this handle for its file system. */
-  #stream<T extends fs.ReadStream | fs.WriteStream>(Stream: new (...args: never[]) => T, options?: object): T {
+  #stream<T extends ReadStream | WriteStream>(Stream: new (...args: never[]) => T, options?: object): T {
     if (options && 'fs' in options && options.fs) {
       throw codedError('ERR_METHOD_NOT_IMPLEMENTED', 'The FileHandle with fs method is not implemented');
     }

@@ -1,4 +1,4 @@
-import fs, { type BigIntStats, type Stats, type StatsFs } from 'node:fs';
+import { type BigIntStats, Stats, type StatsFs } from 'node:fs';
 import { usageOf, visibleMode } from '../volume/attributes.js';
 import { BLOCK_SIZE, type Inode, TYPE } from '../volume/inode.js';
 import type { Place } from '../volume/place.js';
@@ -10,7 +10,7 @@ export type StatValues = Readonly<Record<string, number | bigint>>;
 const COUNTS = ['dev', 'mode', 'nlink', 'uid', 'gid', 'rdev', 'blksize', 'ino', 'size', 'blocks'] as const;
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'] as const;
 const HAS_LAZY_DATES = NODE_MAJOR >= 22;
-const HAS_INSTANTS = 'mtimeInstant' in fs.Stats.prototype;
+const HAS_INSTANTS = 'mtimeInstant' in Stats.prototype;
 const TMPFS_MAGIC = 0x01021994;
 const INODES = 2 ** 32 - 1;
 
@@ -44,7 +44,7 @@ function NodeStats(this: Stats, place: Place, node: Inode): void {
   this.ctime = dateOf(node.ctimeMs);
   this.birthtime = dateOf(node.birthtimeMs);
 }
-NodeStats.prototype = fs.Stats.prototype;
+NodeStats.prototype = Stats.prototype;
 
 let learntKeys: symbol[] | undefined;
 
@@ -99,7 +99,7 @@ export function statsOf(place: Place, node: Inode, bigint?: boolean): Stats | Bi
 
 /** What `stat` would report for an empty file that was made just now. */
 export function blankStats(bigint?: boolean): Stats | BigIntStats {
-  const stats = Object.create(fs.Stats.prototype) as Stats;
+  const stats = Object.create(Stats.prototype) as Stats;
   for (const name of COUNTS) stats[name] = 0;
   for (const name of TIMES) stats[`${name}Ms`] = 0;
   for (const name of TIMES) setTime(stats, name, 0);

@@ -1,6 +1,5 @@
 import type { Calls } from './call.js';
-import { COPY_FILE } from './calls/copy-file.js';
-import { CP } from './calls/copy-tree.js';
+import { COPY_CALLS } from './calls/copy.js';
 import { ENTRY_CALLS } from './calls/entries.js';
 import { LISTING_CALLS } from './calls/listing.js';
 import { METADATA_CALLS } from './calls/metadata.js';
@@ -18,8 +17,7 @@ export const CALLS: Calls = {
   ...TRANSFER_CALLS,
   ...WHOLE_FILE_CALLS,
   ...LISTING_CALLS,
-  copyFile: COPY_FILE,
-  cp: CP,
+  ...COPY_CALLS,
   realpath: REALPATH,
   rm: RM,
 };

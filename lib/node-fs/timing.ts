@@ -1,7 +1,11 @@
-import timers from 'node:timers';
+import { clearInterval, clearTimeout, setImmediate, setInterval, setTimeout as setNodeTimeout } from 'node:timers';
 
-/** The real timers, taken at load because fake clocks replace them, on `node:timers` too. */
-export const { setImmediate: immediately, setInterval: repeatEvery, clearInterval: stopRepeating } = timers;
+// The real timers, taken at load because fake clocks replace them, on `node:timers` too.
+export const immediately = setImmediate;
+export const repeatEvery = setInterval;
+export const stopRepeating = clearInterval;
+export const startTimer = setNodeTimeout;
+export const stopTimer = clearTimeout;
 
 let turnsAwaited = 0;
 

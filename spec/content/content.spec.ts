@@ -201,12 +201,6 @@ describe('Content', function () {
       bytes.fill(0);
       expect(content.toString()).to.equal('abxy');
     });
-
-    it('keeps only the bytes that malformed text decodes to', function () {
-      const content = new Content();
-      content.writeText('68zz', Buffer.byteLength('68zz', 'hex'), 'hex', 0);
-      expect(content.toString()).to.equal('h');
-    });
   });
 
   describe('when shown', function () {

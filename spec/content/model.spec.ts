@@ -56,7 +56,7 @@ const actions = {
   },
   writeText({ file, at, length, word }) {
     const position = length % 2 ? at : file.bytes.length;
-    file.content.writeText(word, Buffer.byteLength(word), 'utf8', position);
+    file.content.overwrite(position, word);
     file.bytes = overwritten(file.bytes, position, Buffer.from(word));
   },
   delete({ file, at, length }) {

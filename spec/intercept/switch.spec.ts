@@ -108,7 +108,7 @@ describe('the switch', function () {
           require('fs/promises').readFile, process.getBuiltinModule('fs').readFileSync,
           graceful.readFileSync, promisify(graceful.readFile), require('fs-extra').readFile,
         ]`)}`;
-      const project = scriptProject({ 'a.txt': 'real', 'main.cjs': script }, ['sinon', 'graceful-fs', 'fs-extra']);
+      const project = scriptProject({ 'a.txt': 'real', 'main.cjs': script }, ['graceful-fs', 'fs-extra']);
       expect(project.node('main.cjs')).to.deep.equal(EXPECTED);
     });
 
@@ -187,7 +187,9 @@ describe('the switch', function () {
         const scope = createScope();
         const text = require('fs').readFileSync(new FileDouble(undefined, 'double').register(scope).path, 'utf8');
         try { patchStat(scope); } catch (error) { console.log(JSON.stringify([text, error.message])); }`;
-      const [text, message] = scriptProject({ 'main.cjs': script }, []).node('main.cjs').result;
+      const project = scriptProject({ 'main.cjs': script });
+      fs.unlinkSync(`${project.path}/node_modules/sinon`);
+      const [text, message] = project.node('main.cjs').result;
       expect(text).to.equal('double');
       expect(message).to.include('npm install --save-dev sinon');
     });

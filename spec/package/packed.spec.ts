@@ -19,14 +19,33 @@ describe('the packed package', function () {
     expect(entries).to.have.members(['LICENSE', 'README.md', 'dist', 'package.json']);
   });
 
-  it('loads no other package with its core', function () {
-    const loadedBy = (code) =>
-      JSON.parse(project.check(process.execPath, '-p', `${code}; JSON.stringify(Object.keys(require.cache))`));
-    const [entry, core] = ['index.js', 'core.js'].map((name) =>
-      path.join(project.path, 'node_modules/file-doubles/dist', name),
-    );
-    expect(loadedBy("require('file-doubles')")).to.deep.equal([entry]);
-    expect(loadedBy("require('file-doubles').FileDouble")).to.deep.equal([entry, core]);
+  it('loads its parts as they are needed, and no other package', function () {
+    const script = `
+      const loaded = [];
+      const note = () => loaded.push(Object.keys(require.cache).map((file) => file.split('/dist/').pop()));
+      const library = require('file-doubles');
+      note();
+      const { createScope, FileDouble } = { ...library };
+      note();
+      fs.readFileSync(new FileDouble().register(createScope()).path);
+      note();
+      JSON.stringify(loaded)`;
+    expect(JSON.parse(project.check(process.execPath, '-p', script))).to.deep.equal([
+      ['index.js'],
+      ['index.js', 'parts/api.js'],
+      ['index.js', 'parts/api.js', 'parts/core.js'],
+    ]);
+  });
+
+  it('loads a part late under a fake file system, with the module cache cleared', function () {
+    const script = `
+      const { createScope, FakeFilesystem } = require('file-doubles');
+      const fake = new FakeFilesystem({ tree: { '/a/file': 'text' } }).register(createScope());
+      for (const file of Object.keys(require.cache)) delete require.cache[file];
+      fs.cpSync('/a', '/b', { recursive: true });
+      fs.renameSync('/b/file', '/b/moved');
+      fake.changes().added.join()`;
+    expect(project.check(process.execPath, '-p', script)).to.equal('b/moved\n');
   });
 
   it('loads its core late, whatever has been stubbed by then', function () {

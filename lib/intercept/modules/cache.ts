@@ -1,4 +1,4 @@
-import Module from 'node:module';
+import { Module } from 'node:module';
 import type { Claim } from '../../volume/layer.js';
 import type { Volume } from '../../volume/volume.js';
 import type { DoubledModule } from './finder.js';

@@ -1,4 +1,4 @@
-import Module, { type LoadHookSync, type ModuleHooks, type ResolveHookSync } from 'node:module';
+import { type LoadHookSync, Module, type ModuleHooks, type ResolveHookSync } from 'node:module';
 import { dirname, extname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';

@@ -1,4 +1,4 @@
-import Module from 'node:module';
+import { Module } from 'node:module';
 import { join, resolve } from 'node:path';
 import { isModuleNamespaceObject } from 'node:util/types';
 import { cannotServe } from '../../volume/errors.js';

@@ -1,10 +1,9 @@
 import { constants, type Stats } from 'node:fs';
 import { checkMemory } from '../../content/memory-limit.js';
 import { isSystemCallError, reportAs, systemCallError } from '../../volume/errors.js';
-import type { Call, SyncFs } from '../call.js';
+import type { SyncFs } from '../call.js';
 import { findDescriptor } from '../descriptors.js';
 import { toArgument } from '../paths.js';
-import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
 import { exactTimesOf } from './copy-rules.js';
 
@@ -64,19 +63,14 @@ function copyFrom(fs: SyncFs, from: number, destination: string | Buffer, flags:
   }
 }
 
-export const COPY_FILE: Call = {
-  paths: [0, 1],
-  writes: true,
-  operations: ['open', 'read', 'write', 'close'],
-  params: [plain.routed, plain.routed, plain.optional(plain.integer(0, 7))],
-  run({ fs }, path: string, dest: string, flags?: number | null) {
-    reportAs({ syscall: 'copyfile', path, dest }, () => {
-      const from = fs.openSync(toArgument(path), 'r');
-      try {
-        copyFrom(fs, from, toArgument(dest), flags ?? 0);
-      } finally {
-        fs.closeSync(from);
-      }
-    });
-  },
-};
+/** Does the work of `copyFile`. */
+export function copyFile(fs: SyncFs, path: string, dest: string, flags: number): void {
+  reportAs({ syscall: 'copyfile', path, dest }, () => {
+    const from = fs.openSync(toArgument(path), 'r');
+    try {
+      copyFrom(fs, from, toArgument(dest), flags);
+    } finally {
+      fs.closeSync(from);
+    }
+  });
+}

@@ -1,9 +1,8 @@
 import type { Stats } from 'node:fs';
 import { isPromise, isUint8Array } from 'node:util/types';
 import { codeOf, reportAs } from '../../volume/errors.js';
-import type { Call, SyncFs } from '../call.js';
+import type { Context, SyncFs } from '../call.js';
 import { codedError, type Objection, pathIsBuffer, systemError } from '../node-errors.js';
-import * as plain from '../plain.js';
 import { NODE_MAJOR } from '../platform.js';
 import { currentTab, onLaterTurn, withoutBlocking } from '../timing.js';
 import { NativeCopy } from './copy-native.js';
@@ -216,32 +215,12 @@ async function runWhenAnswered(copy: Generator<unknown, void, unknown>): Promise
   }
 }
 
-const copyOptions = plain.strictOptions({
-  dereference: plain.boolean,
-  errorOnExist: plain.boolean,
-  filter: (filter) => typeof filter === 'function',
-  force: plain.boolean,
-  mode: plain.integer(0, 7),
-  preserveTimestamps: plain.boolean,
-  recursive: plain.boolean,
-  verbatimSymlinks: plain.boolean,
-});
-
-export const CP: Call = {
-  paths: [0, 1],
-  writes: true,
-  spansBorder: true,
-  walksLinks: (args) => (args[2] as CopyOptions | null | undefined)?.recursive === true,
-  operations: ['open', 'read', 'write', 'close'],
-  params: [plain.routed, plain.routed, copyOptions],
-  fits: (_: string, __: string, options?: CopyOptions) => !(options?.dereference && options.verbatimSymlinks),
-  haste: (args) => ((args[2] as CopyOptions | undefined)?.filter ? 'at once' : undefined),
-  passesUndefined: true,
-  run({ volume, fs, form, given }, source: string, destination: string, options: CopyOptions = {}) {
-    if ((form !== 'sync' || NODE_MAJOR < 22) && given.some(isUint8Array)) throw pathIsBuffer();
-    const copy = new TreeCopy(fs, volume.rules.paths, options, form === 'sync').run({ source, destination });
-    if (form !== 'sync') return runWhenAnswered(copy);
-    runNow(copy);
-    return undefined;
-  },
-};
+/** Does the work of `cp`. For an asynchronous form it gives a promise. */
+export function copyTree(context: Context, source: string, destination: string, options: CopyOptions = {}): unknown {
+  const { volume, fs, form, given } = context;
+  if ((form !== 'sync' || NODE_MAJOR < 22) && given.some(isUint8Array)) throw pathIsBuffer();
+  const copy = new TreeCopy(fs, volume.rules.paths, options, form === 'sync').run({ source, destination });
+  if (form !== 'sync') return runWhenAnswered(copy);
+  runNow(copy);
+  return undefined;
+}
