@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import type { Claim } from '../volume/layer.js';
 import { destinationOf, type Lookup } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
