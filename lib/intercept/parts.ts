@@ -1,6 +1,6 @@
 import timers from 'node:timers';
 import * as theSwitch from './switch.js';
-import { bypass, type Fn, hub, mimic } from './switch.js';
+import { bypass, type Fn, hub, mainProcess, mimic } from './switch.js';
 
 // Most of the time that loading takes is spent parsing. So the build cuts the library into parts, and the entry point
 // installs the switch and leaves each part until something in it is first used. That may be in the middle of a test.
@@ -16,6 +16,9 @@ const AT_LOAD = [
   ...[...hub.slots.values()].map(({ holder, key }) => propertyOf(holder, key)),
   ...Object.keys(timers).flatMap((key) => (/^(set|clear)/.test(key) ? [propertyOf(timers, key)] : [])),
   ...['platform', 'execPath', 'versions'].map((key) => propertyOf(process, key)),
+  propertyOf(mainProcess, 'uptime'),
+  propertyOf(globalThis, 'Date'),
+  propertyOf(Date, 'now'),
 ];
 
 interface Property {

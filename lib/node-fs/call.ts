@@ -62,6 +62,13 @@ export interface Call {
   readonly run: (context: Context, ...args: never[]) => unknown;
 }
 
+/** A call in one of its forms, and the name that Node has for that. */
+export interface Variant {
+  readonly call: Call;
+  readonly form: Form;
+  readonly name: string;
+}
+
 /** Calls by name. */
 export type Calls = Readonly<Record<string, Call>>;
 

@@ -1,4 +1,5 @@
 import type { Dirent } from 'node:fs';
+import { isSystemCallError, systemCallError } from '../volume/errors.js';
 import { joinPath, nameFromBytes } from '../volume/names.js';
 import type { Place } from '../volume/place.js';
 import { destinationOf, type Follow, forgetDisk, type Lookup } from '../volume/resolver.js';
@@ -112,4 +113,12 @@ function detour(volume: Volume, given: Args, paths: readonly number[], lookups: 
     args[paths[index]!] = toArgument(destinationOf(lookup) + ending);
   });
   return { volume, args, isDetour: true, place: undefined, otherPlace: undefined, lookup: undefined };
+}
+
+/** The error of a detour, with the paths that the caller used. */
+export function respelled(error: unknown, { paths = [] }: Call, given: Args): unknown {
+  if (!isSystemCallError(error) || error.path === undefined) return error;
+  const spellings = paths.map((position) => toPath(given[position]));
+  const dest = error.dest === undefined ? undefined : spellings.pop();
+  return systemCallError(error.code, { syscall: error.syscall, path: spellings[0] ?? error.path, dest });
 }

@@ -1,6 +1,7 @@
 import { clearInterval, clearTimeout, setImmediate, setInterval, setTimeout as setNodeTimeout } from 'node:timers';
 
-// The real timers, taken at load because fake clocks replace them, on `node:timers` too.
+// The real clock and timers, taken at load because fake clocks replace them, on `node:timers` too.
+export const realNow = Date.now;
 export const immediately = setImmediate;
 export const repeatEvery = setInterval;
 export const stopRepeating = clearInterval;
@@ -43,19 +44,19 @@ export function currentTab(): Tab | undefined {
   return tab;
 }
 
-/** Passes on the outcome of an asynchronous call once it owes no more time, by a timer that fake clocks control. */
-export function whenPaid({ owed }: Tab, settle: (outcome: unknown) => void, outcome: unknown): void {
-  if (owed > 0) setTimeout(settle, owed, outcome);
-  else settle(outcome);
+/** Puts delays on another tab from now on, or on none, and gives the one before. */
+export function switchTab(next: Tab | undefined): Tab | undefined {
+  const before = tab;
+  tab = next;
+  return before;
 }
 
-/** Runs the work of an asynchronous call, whose delays go on a tab. */
+/** Runs a part of an asynchronous call, whose delays go on a tab. */
 export function withoutBlocking<T>(work: () => T, own: Tab = tab ?? { owed: 0 }): T {
-  const before = tab;
-  tab = own;
+  const before = switchTab(own);
   try {
     return work();
   } finally {
-    tab = before;
+    switchTab(before);
   }
 }

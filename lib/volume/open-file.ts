@@ -2,7 +2,7 @@ import { Content } from '../content/content.js';
 import type { Subject } from './attributes.js';
 import { refuse } from './errors.js';
 import { announce, announceIfDeleted } from './events.js';
-import { type File, lengthOf, partOf, type Payload } from './file.js';
+import { lengthOf, partOf, type Payload } from './file.js';
 import type { Inode } from './inode.js';
 import { dropPrivileges, isRoot, SET_GID, SET_UID } from './permissions.js';
 import type { Place } from './place.js';
@@ -48,13 +48,21 @@ export class OpenFile implements Subject {
   }
 
   read(target: Uint8Array, offset: number, length: number, position?: number): number {
-    return this.reading(length, position, (content, at, count) => content.readInto(target, offset, count, at));
+    const body = (allowed: number): number => {
+      const count = this.readableContent().readInto(target, offset, allowed, position ?? this.position);
+      return this.noteRead(count, position);
+    };
+    return this.perform('read', 'read', body, length);
   }
 
   /** Reads up to `length` bytes as content, which costs the same however many they are. */
   readContent(length: number): Content {
-    let part = new Content();
-    this.reading(length, undefined, (content, at, count) => (part = partOf(content.clone(), at, at + count)).size);
+    let part!: Content;
+    const body = (allowed: number): number => {
+      part = partOf(this.readableContent().clone(), this.position, this.position + Math.min(allowed, this.remaining));
+      return this.noteRead(part.size, undefined);
+    };
+    this.perform('read', 'read', body, length);
     return part;
   }
 
@@ -127,22 +135,16 @@ export class OpenFile implements Subject {
     this.place.probe?.onWrite?.();
   }
 
-  private reading(
-    length: number,
-    position: number | undefined,
-    take: (content: File['content'], at: number, count: number) => number,
-  ): number {
-    const body = (allowed: number): number => {
-      const { node, how } = this;
-      if (!how.reads) refuse('EBADF');
-      if (node.kind === 'directory') refuse('EISDIR');
-      if (node.kind !== 'file') return 0;
-      const at = position ?? this.position;
-      const count = at < node.size ? take(node.content, at, Math.min(allowed, node.size - at)) : 0;
-      if (position === undefined) this.position += count;
-      if (!how.keepsAccessTime) node.accessed();
-      return count;
-    };
-    return this.perform('read', 'read', body, length);
+  private readableContent(): Content {
+    const { node, how } = this;
+    if (!how.reads) refuse('EBADF');
+    if (node.kind === 'directory') refuse('EISDIR');
+    return node.kind === 'file' ? node.content : new Content();
+  }
+
+  private noteRead(count: number, position: number | undefined): number {
+    if (position === undefined) this.position += count;
+    if (this.node.kind === 'file' && !this.how.keepsAccessTime) this.node.accessed();
+    return count;
   }
 }

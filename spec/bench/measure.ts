@@ -6,6 +6,8 @@ export const LIBRARY = path.join(__dirname, '../../dist/index.js');
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+export const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 3 });
+
 /** Runs a file of this folder in a process of its own, and gives the JSON that it prints. */
 export function inProcess(file, ...args) {
   const command = ['--expose-gc', '--require', 'tsx/cjs', path.join(__dirname, file), ...args];

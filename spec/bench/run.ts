@@ -2,51 +2,12 @@
 import { execFileSync } from 'node:child_process';
 import os from 'node:os';
 import { reportContent } from './content.js';
-import { inProcess, LIBRARY, median, report } from './measure.js';
+import { figure, inProcess, LIBRARY, median, report } from './measure.js';
+import { speed } from './speed.js';
 
-const OURS = 'file-doubles';
-const OTHERS = ['memfs', 'mock-fs', 'disk'];
 const ROUNDS = 5;
 
-const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 3 });
 const percent = (ratio) => `${ratio < 1 ? '' : '+'}${((ratio - 1) * 100).toFixed(1)}%`;
-
-/** For each contender, the best time of each row over several processes. They take turns, since a machine's pace varies. */
-function timeContenders() {
-  const times = {};
-  const contenders = new Set([OURS, ...OTHERS]);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const name of contenders) {
-      try {
-        const latest = Object.entries(inProcess('workloads.ts', name));
-        times[name] = Object.fromEntries(
-          latest.map(([work, time]) => [work, Math.min(time, times[name]?.[work] ?? time)]),
-        );
-      } catch (error) {
-        if (name === OURS || round > 0) throw error;
-        console.log(`${name} does not run on this Node, and is left out.`);
-        contenders.delete(name);
-      }
-    }
-  }
-  return times;
-}
-
-function speed() {
-  const times = timeContenders();
-  const names = Object.keys(times);
-  console.log(`| µs per repeat | ${names.join(' | ')} | best other ÷ ${OURS} |`);
-  console.log(`| --- |${' ---: |'.repeat(names.length + 1)}`);
-  const ratios = Object.keys(times[OURS]).map((work) => {
-    const [ours, ...others] = names.map((name) => times[name][work]);
-    const ratio = Math.min(...others) / ours;
-    console.log(`| ${work} | ${[ours, ...others].map(figure).join(' | ')} | ${ratio.toFixed(1)} |`);
-    return ratio;
-  });
-  const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
-  report(`geometric mean: ${mean.toFixed(1)} times as fast as the best other (target: 5)`, mean >= 5);
-  report(`closest row: ${Math.min(...ratios).toFixed(2)} times as fast (target: 1)`, Math.min(...ratios) >= 1);
-}
 
 function overhead() {
   const rounds = Array.from({ length: ROUNDS }, () => inProcess('overhead.ts'));
@@ -88,10 +49,14 @@ function content() {
 const PARTS = { speed, overhead, scaling, content };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
-console.log(`Node ${process.version}, ${os.type()}, ${os.availableParallelism()} × ${os.cpus()[0].model}`);
-for (const name of chosen) {
-  if (!Object.hasOwn(PARTS, name))
-    throw new Error(`There is no part '${name}'. Use any of: ${Object.keys(PARTS).join(', ')}.`);
-  console.log(`\n## ${name}\n`);
-  PARTS[name]();
+async function main() {
+  console.log(`Node ${process.version}, ${os.type()}, ${os.availableParallelism()} × ${os.cpus()[0].model}`);
+  for (const name of chosen) {
+    if (!Object.hasOwn(PARTS, name))
+      throw new Error(`There is no part '${name}'. Use any of: ${Object.keys(PARTS).join(', ')}.`);
+    console.log(`\n## ${name}\n`);
+    await PARTS[name]();
+  }
 }
+
+void main();

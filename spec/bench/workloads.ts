@@ -1,5 +1,6 @@
-// Times each kind of work on one contender, named by the argument, and prints microseconds per repeat as JSON.
+// A process that times work on one contender, named by the argument, whenever its parent gives it a turn.
 import assert from 'node:assert/strict';
+import { on } from 'node:events';
 import nodeFs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -42,7 +43,7 @@ const CONTENDERS = {
 const file = path.join(FOLDER, 'file');
 const tenFiles = Array.from({ length: 10 }, (_, index) => `${file}${index}`);
 
-function wholeTest(setUp) {
+function wholeTest(_, setUp) {
   const [fs, tearDown] = setUp();
   for (const name of tenFiles) fs.writeFileSync(name, KIB);
   let bytes = 0;
@@ -65,6 +66,7 @@ const writeOne = (fs) => fs.writeFileSync(file, KIB);
 
 /** `run` must give `result`. It is timed in batches, so that reading the clock does not count. */
 const WORKLOADS = {
+  'whole test, ten 1 KiB files': { setsUpItself: true, run: wholeTest, result: 20 * 1024 },
   statSync: { batch: 200, prepare: writeOne, run: (fs) => fs.statSync(file).size, result: 1024 },
   'readFileSync, 1 KiB': { batch: 200, prepare: writeOne, run: (fs) => fs.readFileSync(file).length, result: 1024 },
   'writeFileSync, 1 KiB': { batch: 200, run: writeOne, result: undefined },
@@ -109,8 +111,8 @@ const WORKLOADS = {
   },
 };
 
-/** The median time of one repeat, in microseconds. */
-async function time(run, expected, batch = 1) {
+/** Gives a function that takes one turn, and tells the median time of a repeat in microseconds. */
+async function timer(run, expected, batch = 1) {
   const first = run();
   assert.equal(await first, expected);
   const inTurn = async () => {
@@ -119,24 +121,33 @@ async function time(run, expected, batch = 1) {
   const inRow = () => {
     for (let count = 0; count < batch; count++) run();
   };
-  const bench = new Bench({ time: 300, warmupTime: 200, iterations: 5, warmupIterations: 3, throws: true });
-  const [{ result }] = await bench.add('work', first instanceof Promise ? inTurn : inRow).run();
-  return (result.latency.p50 * 1000) / batch;
+  return async (warmupTime) => {
+    const bench = new Bench({ time: 40, warmupTime, iterations: 3, warmupIterations: 1, throws: true });
+    const [{ result }] = await bench.add('work', first instanceof Promise ? inTurn : inRow).run();
+    return (result.latency.p50 * 1000) / batch;
+  };
 }
 
 async function main() {
+  // What a test's process holds. In a bare heap, 32 MB of any contender's chunks set off a full collection.
+  for (const name of ['mocha', 'chai', 'sinon']) require(name);
   const setUp = CONTENDERS[process.argv[2]]();
-  const times = { 'whole test, ten 1 KiB files': await time(() => wholeTest(setUp), 20 * 1024) };
-  for (const [name, { batch, prepare, run, result }] of Object.entries(WORKLOADS)) {
-    const [fs, tearDown] = setUp();
+  const turns = on(process, 'message', { close: ['disconnect'] });
+  process.send(Object.keys(WORKLOADS));
+  for (const { setsUpItself, batch, prepare, run, result } of Object.values(WORKLOADS)) {
+    const [fs, tearDown] = setsUpItself ? [] : setUp();
     try {
       prepare?.(fs);
-      times[name] = await time(() => run(fs), result, batch);
+      const takeTurn = await timer(() => run(fs, setUp), result, batch);
+      for (let warmupTime = 200; (await turns.next()).value?.[0] === 'go'; warmupTime = 15) {
+        process.send(await takeTurn(warmupTime));
+      }
     } finally {
-      tearDown();
+      tearDown?.();
     }
+    process.send('done');
   }
-  console.log(JSON.stringify(times));
+  process.disconnect();
 }
 
-main();
+void main();

@@ -45,6 +45,18 @@ describe('a long chain of asynchronous calls', function () {
     storage.disable();
   });
 
+  it('lets a timer that is due go before the next step', async function () {
+    const sleeper = new Int32Array(new SharedArrayBuffer(4));
+    for (let step = 0; step < CHAIN; step++) await fs.promises.stat(path);
+    for (let step = 0; step < 5; step++) {
+      let hasFired = false;
+      setTimeout(() => (hasFired = true), 1);
+      Atomics.wait(sleeper, 0, 0, 4);
+      await fs.promises.stat(path);
+      expect(hasFired, `step ${step}`).to.equal(true);
+    }
+  });
+
   it('does not starve the event loop', async function () {
     let isPolled = false;
     fs.stat(__filename, () => (isPolled = true));

@@ -2,7 +2,7 @@ import { type LoadHookSync, Module, type ModuleHooks, type ResolveHookSync } fro
 import { dirname, extname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
-import { syncFsOver } from '../../node-fs/forms.js';
+import { syncFsOver } from '../../node-fs/sync-form.js';
 import type { Claim } from '../../volume/layer.js';
 import type { Volume } from '../../volume/volume.js';
 import { admit, evictStale } from './cache.js';

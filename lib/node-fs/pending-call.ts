@@ -1,0 +1,133 @@
+import { isPromise } from 'node:util/types';
+import type { Args, Call, Haste, Variant } from './call.js';
+import { platform } from './platform.js';
+import { route, type Route } from './routing.js';
+import { CallContext } from './sync-form.js';
+import { onLaterTurn, switchTab, type Tab } from './timing.js';
+import { inTurn, type Job, runJob } from './turns.js';
+
+/** A callback in Node's style. */
+export type Callback = (error: unknown, ...results: unknown[]) => void;
+
+/** An asynchronous call in memory, from when it is made until it is answered. */
+export class PendingCall implements Job, Tab {
+  owed = 0;
+  /** The result or, if it has failed, the error. */
+  private outcome: unknown = undefined;
+  private hasFailed = false;
+  private haste: Haste | undefined = undefined;
+  /** Where its relative paths start, if it has any. The code may change directory before the work is done. */
+  private readonly base: string | undefined;
+
+  constructor(
+    private readonly variant: Variant,
+    private readonly found: Route,
+    private readonly given: Args,
+    private readonly args: Args,
+    private readonly callback: Callback,
+    /** For a promise, whose `callback` is told only of a failure. */
+    private readonly resolve?: (result: unknown) => void,
+  ) {
+    this.base = hasRelativePath(variant.call, found.args) ? found.volume.workingDirectory : undefined;
+  }
+
+  /** Has the work done on a later turn of the event loop, as Node would, or when its delay has passed. */
+  start(): void {
+    const { call, form } = this.variant;
+    const { volume, place } = this.found;
+    const delay = delayOf(call, this.found);
+    volume.lend();
+    if (delay > 0) {
+      this.owed = -delay;
+      // The global timer, looked up now, so that a fake clock controls it.
+      setTimeout(runJob, delay, this);
+    } else if (!(this.haste = call.haste?.(this.args, form))) inTurn(this, place?.node);
+    else if (this.haste === 'next tick' && form === 'callback') process.nextTick(runJob, this);
+    else this.run();
+  }
+
+  run(): void {
+    const outer = switchTab(this);
+    try {
+      this.outcome = this.work();
+    } catch (error) {
+      this.fail(error);
+    }
+    switchTab(outer);
+    if (!this.hasFailed && typeof this.outcome === 'object' && isPromise(this.outcome)) {
+      void this.answerLater(this.outcome);
+      return;
+    }
+    this.found.volume.repay();
+    if (this.hasFailed && this.haste === 'as if sync') throw this.outcome;
+    if (this.owed > 0) setTimeout(answer, this.owed, this);
+    else this.answer();
+  }
+
+  /** Passes the outcome on. */
+  answer(): void {
+    const { callback, resolve, outcome, hasFailed } = this;
+    const { echoesBuffer, passesUndefined } = this.variant.call;
+    if (resolve) (hasFailed ? callback : resolve)(outcome);
+    else if (echoesBuffer) callback(hasFailed ? outcome : null, hasFailed ? 0 : outcome, this.args[1]);
+    else if (hasFailed) callback(outcome);
+    else if (outcome !== undefined || passesUndefined) callback(null, outcome);
+    else callback(null);
+  }
+
+  private work(): unknown {
+    const { variant, found, base, given, args } = this;
+    const volume = base ? found.volume.from(base) : found.volume;
+    if (typeof args[0] !== 'number') {
+      // A link may have changed since the call was made, and lead to the disk by now.
+      const again = route(variant.call, volume, given);
+      if (!again || again.isDetour) return callReal(variant, again?.args ?? given);
+    }
+    return variant.call.run(new CallContext(volume, variant.form, given), ...(args as never[]));
+  }
+
+  private fail(error: unknown): void {
+    this.hasFailed = true;
+    this.outcome = error;
+  }
+
+  /** Calls back from outside the promise, so that a callback that throws is an uncaught exception, as with Node. */
+  private async answerLater(work: Promise<unknown>): Promise<void> {
+    try {
+      this.outcome = await work;
+    } catch (error) {
+      this.fail(error);
+    }
+    this.found.volume.repay();
+    if (this.owed > 0) setTimeout(answer, this.owed, this);
+    else if (!this.haste) onLaterTurn(answer, this);
+    else if (this.resolve) this.answer();
+    else process.nextTick(answer, this);
+  }
+}
+
+function answer(call: PendingCall): void {
+  call.answer();
+}
+
+function hasRelativePath({ paths }: Call, args: Args): boolean {
+  if (!paths || typeof args[0] === 'number') return false;
+  return paths.some((position) => (args[position] as string)[0] !== '/');
+}
+
+function delayOf({ operations }: Call, { place, otherPlace }: Route): number {
+  let delay = 0;
+  const probes = otherPlace ? [...new Set([...(place?.probes ?? []), ...otherPlace.probes])] : (place?.probes ?? []);
+  for (const probe of probes) {
+    if (probe.delays) for (const operation of operations) delay += probe.delayOf(operation);
+  }
+  return delay;
+}
+
+function callReal({ name, form }: Variant, args: Args): unknown {
+  if (form === 'promise') return platform.callReal(name, args);
+  return new Promise((resolve, reject) => {
+    const callback = (error: Error | null, result: unknown): void => (error ? reject(error) : resolve(result));
+    platform.callReal(name, [...args, callback]);
+  });
+}
