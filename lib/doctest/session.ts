@@ -1,6 +1,6 @@
-import type { ImportDeclaration } from 'acorn';
 import path from 'node:path';
 import vm from 'node:vm';
+import type { ImportDeclaration } from 'acorn';
 import { Check, Completion } from './check.js';
 import { compile } from './compile.js';
 import type { Document } from './documents.js';

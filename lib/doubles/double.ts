@@ -6,14 +6,13 @@ import type { Scope } from '../scope/scope.js';
 import { contextOwner, isInReach, type Stratum } from '../scope/stack.js';
 import type { Inode } from '../volume/inode.js';
 import { Claim } from '../volume/layer.js';
+import type { Follow } from '../volume/lookup.js';
 import { Mount } from '../volume/mount.js';
-import type { User } from '../volume/permissions.js';
 import type { Operation } from '../volume/operation.js';
+import type { User } from '../volume/permissions.js';
 import { Probe } from '../volume/probe.js';
-import type { Follow } from '../volume/resolver.js';
 import type { Plot } from './blueprint.js';
 import { callsOn, type FileCall } from './calls.js';
-import { pathToClaim, plainMountOf, unusedPath } from './placing.js';
 import {
   checkDelay,
   checkOperation,
@@ -25,6 +24,7 @@ import {
   toTransferLimit,
 } from './faults.js';
 import { runOnDisk } from './on-disk/run.js';
+import { pathToClaim, plainMountOf, unusedPath } from './placing.js';
 import { type Registration, Site, Tenancy } from './registration.js';
 import { type StatFields, toStatValues } from './stat-fields.js';
 import { check, claimable, FUNCTION, oneOf, type PathLike } from './validation.js';

@@ -13,7 +13,7 @@ import { splitPath } from '../volume/names.js';
 import type { OsRules } from '../volume/os-rules.js';
 import type { User } from '../volume/permissions.js';
 import type { Probe } from '../volume/probe.js';
-import { forgetLookups } from '../volume/resolver.js';
+import { forgetLookups } from '../volume/recall.js';
 import { cloneTree } from '../volume/tree.js';
 import { ATTRIBUTE_RULES, type Attributes } from './attributes.js';
 import { newDirectory } from './blueprint.js';

@@ -1,7 +1,7 @@
 import { parseSize, type Size } from '../content/size.js';
 import { errorCodes } from '../volume/errors.js';
-import { READ, WRITE } from '../volume/permissions.js';
 import { type Operation, OPERATIONS } from '../volume/operation.js';
+import { READ, WRITE } from '../volume/permissions.js';
 import type { Fault } from '../volume/probe.js';
 import type { Registration } from './registration.js';
 import { check, CHECKED_LATER, checkOptions, COUNT, optionalSize, type Rule, show } from './validation.js';

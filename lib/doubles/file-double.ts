@@ -1,7 +1,7 @@
 import { Content, type ContentSource } from '../content/content.js';
 import type { Inode } from '../volume/inode.js';
+import type { Follow } from '../volume/lookup.js';
 import type { Mount } from '../volume/mount.js';
-import type { Follow } from '../volume/resolver.js';
 import { ATTRIBUTE_RULES, type Attributes, withTimes } from './attributes.js';
 import { Double } from './double.js';
 import { mirrorOf, realSource } from './real-paths.js';

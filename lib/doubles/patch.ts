@@ -6,7 +6,7 @@ import { StatOverrides } from '../node-fs/stat-overrides.js';
 import { scopeOf, type TestContext } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
 import { isInReach, volumeOf } from '../scope/stack.js';
-import { forgetDisk } from '../volume/resolver.js';
+import { forgetDisk } from '../volume/recall.js';
 import type { Volume } from '../volume/volume.js';
 import { type StatFields, toStatValues } from './stat-fields.js';
 import { absolute, isLiteral, show } from './validation.js';

@@ -1,8 +1,8 @@
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { absolutePath } from '../node-fs/paths.js';
+import { destinationOf, type Follow } from '../volume/lookup.js';
 import { Mount } from '../volume/mount.js';
-import { destinationOf, type Follow } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
 
 let unnamed = 0;

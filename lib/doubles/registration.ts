@@ -10,7 +10,7 @@ import type { Mount } from '../volume/mount.js';
 import { joinPath } from '../volume/names.js';
 import type { User } from '../volume/permissions.js';
 import { Probe } from '../volume/probe.js';
-import { forgetLookups } from '../volume/resolver.js';
+import { forgetLookups } from '../volume/recall.js';
 import { Volume } from '../volume/volume.js';
 
 /** What all the doubles of one registration share: the claim at their top, and who made them. */

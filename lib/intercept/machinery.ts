@@ -1,5 +1,5 @@
 import type { Claim } from '../volume/layer.js';
-import { destinationOf, type Lookup } from '../volume/resolver.js';
+import { destinationOf, type Lookup } from '../volume/lookup.js';
 import type { Volume } from '../volume/volume.js';
 
 // Loaders, runners and reporters use the same `fs` as the code under test, and must go on seeing the disk.

@@ -2,13 +2,14 @@ import type { Service } from '../node-fs/forms.js';
 import { PASS } from '../node-fs/pass.js';
 import { NODE_MAJOR, platform, type Platform } from '../node-fs/platform.js';
 import { LOOKERS, refusal, SERVICES } from '../node-fs/services.js';
-import { forgetDisk } from '../volume/resolver.js';
+import { farPaths, forgetDisk } from '../volume/recall.js';
 import type { Volume } from '../volume/volume.js';
 import { Guard } from './guard.js';
 import { forgetIdentity } from './host.js';
-import { isMachinery, isUtf8StreamCalling } from './machinery.js';
+import { isMachinery } from './machinery.js';
 import { DoubledModules } from './modules/index.js';
 import { callReal, hub, IDENTITY_FUNCTIONS, type Fn, type Server } from './switch.js';
+import { bindingUtf8Streams } from './utf8-stream.js';
 import { chdir, cwd, refreshWorkingDirectory } from './working-directory.js';
 
 /** Tells which doubles the running code sees. */
@@ -18,6 +19,8 @@ const services = new Map<string, Service>([...SERVICES, ['process.cwd', cwd], ['
 for (const name of IDENTITY_FUNCTIONS) services.set(`process.${name}`, () => (forgetIdentity(), PASS));
 
 let source: VolumeSource | undefined;
+/** Whether the source has one answer for all async contexts. */
+let isSameForAll = false;
 /** The volume that `within` has put in place of the source's. */
 let pin: { readonly volume: Volume | undefined } | undefined;
 let isHeld = false;
@@ -31,7 +34,7 @@ export function currentVolume(): Volume | undefined {
 }
 
 /** Runs synchronous work against the given doubles, or the bare disk, whichever are live. */
-export function within<T>(volume: Volume | undefined, work: () => T): T {
+function within<T>(volume: Volume | undefined, work: () => T): T {
   const before = pin;
   pin = { volume };
   update();
@@ -43,39 +46,32 @@ export function within<T>(volume: Volume | undefined, work: () => T): T {
   }
 }
 
-const server: Server = {
-  serve(slotIndex, args) {
-    const { service, onlyLooks } = servicesBySlot[slotIndex]!;
-    const volume = currentVolume();
-    return onlyLooks && volume?.resolver.isKnownToBeReal(args[0]) ? PASS : service(volume, args);
-  },
-  bind(work) {
-    const volume = currentVolume()?.lend();
-    return function (...args) {
-      try {
-        return within(volume, () => work.apply(this, args as unknown[]));
-      } finally {
-        volume?.repay();
-      }
-    };
-  },
-};
-
-// A `Utf8Stream` opens its file from the callback of `mkdir`, but belongs to the doubles that were live before that.
-if (NODE_MAJOR >= 24) {
-  const mkdir = services.get('mkdir')!;
-  services.set('mkdir', (volume, args) => {
-    const isForStream = volume && typeof args[2] === 'function' && isUtf8StreamCalling();
-    if (!isForStream) return mkdir(volume, args);
-    const bound = args.with(2, server.bind(args[2] as Fn));
-    return mkdir(volume, bound) === PASS ? callReal('mkdir', bound) : undefined;
-  });
+function bind(work: Fn): Fn {
+  const volume = currentVolume()?.lend();
+  return function (...args) {
+    try {
+      return within(volume, () => work.apply(this, args as unknown[]));
+    } finally {
+      volume?.repay();
+    }
+  };
 }
 
-const servicesBySlot = Array.from(hub.slots.keys(), (name) => ({
-  service: services.get(name) ?? refusal(name),
-  onlyLooks: LOOKERS.has(name),
-}));
+const server: Server = {
+  serve(slotIndex, args) {
+    const volume = currentVolume();
+    const result = servicesBySlot[slotIndex]!(volume, args);
+    if (result === PASS && lookersBySlot[slotIndex] && isSameForAll && !pin) volume?.resolver.noteIfFar(args[0]);
+    return result;
+  },
+  passes: (slotIndex, path) => lookersBySlot[slotIndex]! && !pin && farPaths.has(path),
+  bind,
+};
+
+if (NODE_MAJOR >= 24) services.set('mkdir', bindingUtf8Streams(services.get('mkdir')!, bind));
+
+const servicesBySlot = Array.from(hub.slots.keys(), (name) => services.get(name) ?? refusal(name));
+const lookersBySlot = Array.from(hub.slots.keys(), (name) => LOOKERS.has(name));
 
 /** Stays on the switch for as long as there is anything to serve. */
 function update(): void {
@@ -90,9 +86,10 @@ function update(): void {
 }
 
 /** Sets where the doubles come from, or that there are none. Call it whenever the source's answers change. */
-export function serveFrom(next: VolumeSource | undefined): void {
+export function serveFrom(next: VolumeSource | undefined, isShared: boolean): void {
   const [isFirst, isLast] = [next && !source, source && !next];
   source = next;
+  isSameForAll = isShared;
   update();
   forgetDisk();
   modules ??= new DoubledModules(currentVolume);

@@ -33,6 +33,8 @@ export interface Slot {
 export interface Server {
   /** The result of a call, or `PASS`. */
   serve(slotIndex: number, args: readonly unknown[]): unknown;
+  /** A quick way to tell that `serve` would answer `PASS` to a call with this first argument. */
+  passes?(slotIndex: number, path: unknown): boolean;
   /** Ties `work` to the doubles that are live now, whenever it runs. */
   bind(work: Fn): Fn;
 }
@@ -64,7 +66,7 @@ class Switch {
     }
     this.forwards++;
     try {
-      return args.length === 1 ? slot.real.call(self, args[0]) : slot.real.apply(self, args as unknown[]);
+      return slot.real.apply(self, args as unknown[]);
     } finally {
       this.forwards--;
     }
@@ -80,10 +82,16 @@ class Switch {
     const enter: Fn = function (...args) {
       return hub.dispatch(slot, this, args);
     };
-    // Real calls pay for this. So `args` is only passed on, which needs no array, and one argument gets a direct call.
+    // Real calls pay for this. So `args` is only passed on, which needs no array, and `real` is where V8 can inline it.
     const forwarder: Fn = function (...args) {
-      if (hub.users > 0) return enter.apply(this, args as unknown[]);
-      return args.length === 1 ? real.call(this, args[0]) : real.apply(this, args as unknown[]);
+      if (hub.users === 0) return args.length === 1 ? real.call(this, args[0]) : real.apply(this, args as unknown[]);
+      if (hub.users > 1 || !hub.servers[0]?.passes?.(index, args[0])) return enter.apply(this, args as unknown[]);
+      hub.forwards++;
+      try {
+        return args.length === 1 ? real.call(this, args[0]) : real.apply(this, args as unknown[]);
+      } finally {
+        hub.forwards--;
+      }
     };
     const index = this.slots.get(name)?.index ?? this.slots.size;
     const slot: Slot = { name, index, holder, key, real, forwarder, taps: [] };

@@ -1,8 +1,9 @@
 import type { Service } from '../node-fs/forms.js';
 import { PASS } from '../node-fs/pass.js';
 import { refuse } from '../volume/errors.js';
+import { destinationOf } from '../volume/lookup.js';
 import { EXECUTE } from '../volume/permissions.js';
-import { destinationOf, forgetLookups } from '../volume/resolver.js';
+import { forgetLookups } from '../volume/recall.js';
 import { existingNode } from '../volume/volume.js';
 import { HOST } from './host.js';
 import { bypass, callReal, mainProcess } from './switch.js';

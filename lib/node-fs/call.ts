@@ -1,6 +1,6 @@
 import type fs from 'node:fs';
+import type { Follow } from '../volume/lookup.js';
 import type { Operation } from '../volume/operation.js';
-import type { Follow } from '../volume/resolver.js';
 import type { Volume } from '../volume/volume.js';
 import type { Check } from './plain.js';
 

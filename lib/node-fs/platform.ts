@@ -1,4 +1,4 @@
-import type { Lookup } from '../volume/resolver.js';
+import type { Lookup } from '../volume/lookup.js';
 import type { Volume } from '../volume/volume.js';
 
 /** The major version of the running Node, which a double follows where versions differ. */

@@ -1,8 +1,9 @@
 import type { Dirent } from 'node:fs';
 import { isSystemCallError, systemCallError } from '../volume/errors.js';
+import { destinationOf, type Follow, type Lookup } from '../volume/lookup.js';
 import { joinPath, nameFromBytes } from '../volume/names.js';
 import type { Place } from '../volume/place.js';
-import { destinationOf, type Follow, forgetDisk, type Lookup } from '../volume/resolver.js';
+import { forgetDisk } from '../volume/recall.js';
 import type { Volume } from '../volume/volume.js';
 import { type Args, type Call, holds } from './call.js';
 import { findDescriptor } from './descriptors.js';

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { codeOf } from '../volume/errors.js';
 import { BLOCK_SIZE, TYPE } from '../volume/inode.js';
-import { destinationOf, type Follow } from '../volume/resolver.js';
+import { destinationOf, type Follow } from '../volume/lookup.js';
 import type { Volume } from '../volume/volume.js';
 import type { Args } from './call.js';
 import { toPath } from './paths.js';

@@ -4,7 +4,7 @@ import { type Claim, Layer } from '../volume/layer.js';
 import type { OsRules } from '../volume/os-rules.js';
 import type { User } from '../volume/permissions.js';
 import type { Probe } from '../volume/probe.js';
-import { forgetLookups } from '../volume/resolver.js';
+import { forgetLookups } from '../volume/recall.js';
 import type { Volume } from '../volume/volume.js';
 import { whenQuiet } from './quiet.js';
 import * as stack from './stack.js';

@@ -99,7 +99,8 @@ export function restack(): void {
   version++;
   volumes.clear();
   shared = undefined;
-  serveFrom(strata.length > 0 ? currentVolume : undefined);
+  const isShared = strata.every(({ owner }) => !owner.lineage);
+  serveFrom(strata.length > 0 ? currentVolume : undefined, isShared);
 }
 
 export function push(stratum: Stratum): void {

@@ -5,7 +5,7 @@ import { DEFAULT_CAPACITY, type Mount } from './mount.js';
 import { belongsTo, dropPrivileges, forEveryone, isRoot, owns, SET_GID, WRITE } from './permissions.js';
 import type { Place } from './place.js';
 import { requireWritableMount } from './placement.js';
-import { forgetLookups } from './resolver.js';
+import { forgetLookups } from './recall.js';
 import type { Volume } from './volume.js';
 
 /** An inode and the place at which it was reached, by a path or a descriptor. */

@@ -3,6 +3,7 @@ import { codeOf, refuse } from './errors.js';
 import { Symlink } from './inode.js';
 import { Claim } from './layer.js';
 import { namesAt } from './listing.js';
+import type { Lookup } from './lookup.js';
 import { Mount } from './mount.js';
 import { exceeds } from './names.js';
 import type { Place } from './place.js';
@@ -16,7 +17,7 @@ import {
   requireRemovable,
   requireWritableParent,
 } from './placement.js';
-import { forgetDisk, type Lookup } from './resolver.js';
+import { forgetDisk } from './recall.js';
 import { attemptOn, placeInMemory, reachedPlace, type Volume } from './volume.js';
 
 /** The empty place at which a lookup lets the user add an entry. */

@@ -1,10 +1,11 @@
 import type { Directory } from './directory.js';
 import { refuse, type Request } from './errors.js';
 import { type Inode, TYPE } from './inode.js';
+import type { Lookup } from './lookup.js';
 import { sortNames } from './names.js';
 import { READ } from './permissions.js';
 import type { Place } from './place.js';
-import { forgetDisk, type Lookup } from './resolver.js';
+import { forgetDisk } from './recall.js';
 import { attemptOn, existingNode, reachedPlace, type Volume } from './volume.js';
 
 /** The entries of a directory: their names in order, and the type bits of each on request. */

@@ -3,9 +3,11 @@ import { cannotServe, refuse, type Request } from './errors.js';
 import { announce, announceIfDeleted } from './events.js';
 import { type Inode, TYPE } from './inode.js';
 import { namesAt } from './listing.js';
+import type { Lookup } from './lookup.js';
 import { Mirror } from './mirror.js';
 import { Mount } from './mount.js';
 import { joinPath } from './names.js';
+import type { Operation } from './operation.js';
 import { WRITE } from './permissions.js';
 import { Place } from './place.js';
 import {
@@ -19,8 +21,7 @@ import {
   requireWritableParent,
   swapNode,
 } from './placement.js';
-import type { Operation } from './operation.js';
-import { forgetDisk, forgetLookups, type Lookup } from './resolver.js';
+import { forgetDisk, forgetLookups } from './recall.js';
 import { remount } from './tree.js';
 import { type Attempt, attemptOn, existingNode, reachedPlace, type Volume } from './volume.js';
 

@@ -4,9 +4,9 @@ import { refuse } from './errors.js';
 import { announce, announceIfDeleted } from './events.js';
 import { lengthOf, partOf, type Payload } from './file.js';
 import type { Inode } from './inode.js';
+import type { Operation } from './operation.js';
 import { dropPrivileges, isRoot, SET_GID, SET_UID } from './permissions.js';
 import type { Place } from './place.js';
-import type { Operation } from './operation.js';
 import type { Volume } from './volume.js';
 
 /** The flags that a file is opened with. */

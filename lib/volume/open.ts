@@ -2,11 +2,11 @@ import { cannotServe, refuse } from './errors.js';
 import { announce } from './events.js';
 import { File } from './file.js';
 import type { Inode } from './inode.js';
+import type { Follow, Lookup } from './lookup.js';
 import { Mirror } from './mirror.js';
 import { OpenFile, type OpenMode } from './open-file.js';
 import { owns, READ, WRITE } from './permissions.js';
 import { addEntry, ownershipAt, requireCreatable, requireWritableMount } from './placement.js';
-import type { Follow, Lookup } from './resolver.js';
 import { attemptOn, placeInMemory, type Volume } from './volume.js';
 
 /** What `open` does about a link at the end of its path. */

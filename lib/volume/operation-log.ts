@@ -1,6 +1,6 @@
 import type { SystemCallError } from './errors.js';
-import type { Place } from './place.js';
 import { type Operation, OPERATIONS } from './operation.js';
+import type { Place } from './place.js';
 
 /** How many of the latest operations a log remembers. */
 const LIMIT = 10_000;

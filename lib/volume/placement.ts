@@ -5,7 +5,7 @@ import { Claim } from './layer.js';
 import { Mount } from './mount.js';
 import { belongsTo, EXECUTE, isRoot, owns, SET_GID, STICKY, WRITE } from './permissions.js';
 import type { Place } from './place.js';
-import { forgetLookups } from './resolver.js';
+import { forgetLookups } from './recall.js';
 import type { Volume } from './volume.js';
 
 // What all the calls that add or remove an entry share. A real parent directory is never asked for

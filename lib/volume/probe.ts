@@ -1,7 +1,7 @@
 import { refuse, type SystemCallError } from './errors.js';
-import type { Place } from './place.js';
 import { OperationLog } from './operation-log.js';
 import type { Operation } from './operation.js';
+import type { Place } from './place.js';
 
 /** A failure that is waiting to happen. Its numbers count down. */
 export interface Fault {

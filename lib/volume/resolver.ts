@@ -2,34 +2,17 @@ import { Directory } from './directory.js';
 import type { Host } from './host.js';
 import { type Inode, TYPE } from './inode.js';
 import { Claim, type Layer, type Mark } from './layer.js';
+import type { Follow, Lookup } from './lookup.js';
 import { Mount } from './mount.js';
 import { exceeds, joinPath, splitPath } from './names.js';
 import { HOST_RULES, type OsRules } from './os-rules.js';
 import { EXECUTE, permits, permitsAnyone, type User } from './permissions.js';
 import { Place, type Sighting } from './place.js';
 import type { Probe } from './probe.js';
-
-/** What to do about a link at the end of a path. `if-slash` and `unless-slash` go by whether a slash comes after it. */
-export type Follow = 'always' | 'if-slash' | 'unless-slash' | 'never';
+import { farPaths, generation, realDirectories, RECALL_LIMIT } from './recall.js';
 
 /** The steps of a walk that need permission to search their directory. */
 type Checks = 'all' | 'all but dots' | 'none';
-
-/** Where a path leads. */
-export interface Lookup {
-  /** The end of the path or, after a failure, the last place reached. */
-  readonly place: Place;
-  /** The error code, if a directory on the way could not be entered. */
-  readonly failure: string | undefined;
-  /** The names that were left when it failed, as a relative path. */
-  readonly rest: string;
-  /** How the path ends: in a name, a name and a slash, or `.`, `..` or the root, which name no entry. */
-  readonly ending: 'name' | 'slash' | '.' | '..' | 'root';
-  /** Whether it went a way that the disk does not know, so that the disk must be given another spelling. */
-  readonly isDetour: boolean;
-  /** Whether anyone would have got this far, whoever the user is. */
-  readonly isPublic: boolean;
-}
 
 /** What a resolver needs of its volume. */
 export interface Surroundings {
@@ -43,28 +26,8 @@ export interface Surroundings {
   readonly inspected?: Surroundings | undefined;
 }
 
-const CACHE_LIMIT = 4096;
 const REAL_DIRECTORY: Sighting = { kind: 'directory' };
 const REAL_FILE: Sighting = { kind: 'file' };
-
-let generation = 0;
-const realDirectories = new Set<string>();
-
-/** Forgets every remembered lookup. Call it when a directory, a link or a claim comes or goes, or a mode changes. */
-export function forgetLookups(): void {
-  generation++;
-}
-
-/** Stops trusting what has been seen of the disk. */
-export function forgetDisk(): void {
-  generation++;
-  realDirectories.clear();
-}
-
-/** The canonical path that a lookup was heading for, whether or not it got there. */
-export function destinationOf({ place, rest }: Lookup): string {
-  return rest ? joinPath(place.path, rest) : place.path;
-}
 
 /** Walks paths through the layers of claims, the directories in memory and the disk, as one tree. */
 export class Resolver {
@@ -91,11 +54,12 @@ export class Resolver {
     return this.walk({ ...lookup, place: parent! }, lookup.ending === 'slash' ? `${name}/` : name, follow);
   }
 
-  /** Whether an absolute path is remembered to be a real file or directory that no double is near. */
-  isKnownToBeReal(path: unknown): boolean {
+  /** Adds a path that has just been resolved to `farPaths`, if it is one. */
+  noteIfFar(path: unknown): void {
     const lookup = this.generation === generation ? this.lookups.get(path as string) : undefined;
-    if (!lookup?.place.isOnDisk || lookup.isDetour || lookup.place.marks || (path as string)[0] !== '/') return false;
-    return lookup.place.sighting === REAL_FILE || lookup.place.sighting === REAL_DIRECTORY;
+    if (!lookup?.place.isOnDisk || lookup.isDetour || lookup.place.marks || (path as string)[0] !== '/') return;
+    if (farPaths.size >= RECALL_LIMIT) farPaths.clear();
+    if (lookup.place.sighting === REAL_FILE || lookup.place.sighting === REAL_DIRECTORY) farPaths.add(path);
   }
 
   /** Resolves a path as the C library's `realpath` does: name by name, so at any length, and dots without the kernel. */
@@ -173,7 +137,7 @@ export class Resolver {
 
   private remember(path: string, lookup: Lookup): Lookup {
     if (lookup.failure !== undefined || !lookup.isPublic) return lookup;
-    if (this.lookups.size >= CACHE_LIMIT) this.lookups.clear();
+    if (this.lookups.size >= RECALL_LIMIT) this.lookups.clear();
     this.lookups.set(path, lookup);
     return lookup;
   }
@@ -254,7 +218,7 @@ export class Resolver {
     const type = entry.mode & TYPE.mask;
     if (type === TYPE.symlink) return (place.sighting = { kind: 'symlink', target: disk.linkTarget(path) });
     if (type !== TYPE.directory) return (place.sighting = REAL_FILE);
-    if (realDirectories.size < CACHE_LIMIT) realDirectories.add(path);
+    if (realDirectories.size < RECALL_LIMIT) realDirectories.add(path);
     return (place.sighting = REAL_DIRECTORY);
   }
 

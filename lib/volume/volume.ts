@@ -11,13 +11,14 @@ import {
 import type { Host } from './host.js';
 import type { Inode } from './inode.js';
 import { Layer } from './layer.js';
+import { destinationOf, type Follow, type Lookup } from './lookup.js';
 import { exceeds } from './names.js';
+import type { Operation } from './operation.js';
 import { HOST_RULES, type OsRules } from './os-rules.js';
 import { permits, permitsAnyone, type User, WRITE } from './permissions.js';
 import type { Place } from './place.js';
-import type { Operation } from './operation.js';
 import type { Probe } from './probe.js';
-import { destinationOf, type Follow, type Lookup, Resolver } from './resolver.js';
+import { Resolver } from './resolver.js';
 
 /** One operation on one place, as probes see it. */
 export interface Attempt extends Request {

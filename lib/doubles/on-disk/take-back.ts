@@ -7,7 +7,7 @@ import { Directory } from '../../volume/directory.js';
 import type { DiskEntry } from '../../volume/host.js';
 import { type Inode, Symlink, TYPE } from '../../volume/inode.js';
 import { joinPath, splitPath } from '../../volume/names.js';
-import { forgetLookups } from '../../volume/resolver.js';
+import { forgetLookups } from '../../volume/recall.js';
 import { Registration } from '../registration.js';
 import type { Manifest, Written } from './write-out.js';
 

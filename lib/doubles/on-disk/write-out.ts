@@ -5,8 +5,8 @@ import { HOST, realFs } from '../../intercept/host.js';
 import { toArgument } from '../../node-fs/paths.js';
 import type { DiskEntry } from '../../volume/host.js';
 import type { Inode } from '../../volume/inode.js';
+import { destinationOf } from '../../volume/lookup.js';
 import { joinPath, splitPath } from '../../volume/names.js';
-import { destinationOf } from '../../volume/resolver.js';
 import { inodesIn } from '../../volume/tree.js';
 import type { Registration } from '../registration.js';
 

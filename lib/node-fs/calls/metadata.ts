@@ -1,8 +1,8 @@
 import { isDate } from 'node:util/types';
 import { changeMode, changeOwner, changeTimes, checkAccess, type Subject } from '../../volume/attributes.js';
 import { codeOf, isSystemCallError, refuse } from '../../volume/errors.js';
+import type { Follow } from '../../volume/lookup.js';
 import type { Operation } from '../../volume/operation.js';
-import type { Follow } from '../../volume/resolver.js';
 import { attemptOn, existingNode } from '../../volume/volume.js';
 import type { Call, Calls, Context } from '../call.js';
 import { fileOf } from '../descriptors.js';

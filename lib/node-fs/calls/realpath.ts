@@ -1,5 +1,4 @@
 import { posix } from 'node:path';
-
 import { codeOf } from '../../volume/errors.js';
 import { joinPath, splitPath } from '../../volume/names.js';
 import { attemptOn, existingNode, type Volume } from '../../volume/volume.js';

@@ -1,0 +1,25 @@
+// What is remembered from one call to the next, and when it is forgotten.
+
+/** The most paths that any one memory holds. */
+export const RECALL_LIMIT = 4096;
+
+/** Grows whenever lookups are forgotten. A resolver keeps its own only while this stays the same. */
+export let generation = 0;
+
+/** The canonical paths at which the disk was seen to have a directory. */
+export const realDirectories = new Set<string>();
+
+/** The absolute paths, as they were given, of real files and directories that no double is near. */
+export const farPaths = new Set<unknown>();
+
+/** Forgets every remembered lookup. Call it when a directory, a link or a claim comes or goes, or a mode changes. */
+export function forgetLookups(): void {
+  generation++;
+  if (farPaths.size > 0) farPaths.clear();
+}
+
+/** Stops trusting what has been seen of the disk. */
+export function forgetDisk(): void {
+  forgetLookups();
+  if (realDirectories.size > 0) realDirectories.clear();
+}
