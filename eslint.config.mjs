@@ -55,6 +55,7 @@ export default defineConfig(
   },
   {
     rules: {
+      curly: ['error', 'multi-line'],
       '@typescript-eslint/no-non-null-assertion': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },

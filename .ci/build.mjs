@@ -13,8 +13,8 @@ const SWITCH = path.resolve('lib/intercept/switch.ts');
  * listed. Any division works, unless two parts need each other in order to load. See lib/intercept/parts.ts.
  */
 const PARTS = {
-  api: `index content/content content/memory-limit content/size scope/context scope/scope doubles/attributes
-    doubles/directory-double doubles/double doubles/fake-filesystem.ts doubles/file-double doubles/patch doubles/sweep
+  api: `index content/content content/memory-limit content/size scope/context scope/scope scope/with-doubles
+    doubles/attributes doubles/directory-double doubles/double doubles/fake-filesystem.ts doubles/file-double doubles/patch doubles/sweep
     doubles/symlink-double doubles/validation`,
   copies: 'node-fs/calls/copy-',
   handles: 'node-fs/blob node-fs/dir.ts',

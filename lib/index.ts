@@ -5,7 +5,7 @@ export type { Attributes } from './doubles/attributes.js';
 export type { Tree } from './doubles/blueprint.js';
 export type { FileCall } from './doubles/calls.js';
 export type { Changes } from './doubles/changes.js';
-export { DirectoryDouble, type DirectoryOptions, type OverOptions } from './doubles/directory-double.js';
+export { DirectoryDouble, type DirectoryOptions } from './doubles/directory-double.js';
 export type { Double } from './doubles/double.js';
 export type {
   CreateFileOptions,
@@ -13,7 +13,7 @@ export type {
   MapOptions,
   MountOptions,
 } from './doubles/fake-filesystem-options.js';
-export { FakeFilesystem, type Snapshot } from './doubles/fake-filesystem.js';
+export { FakeFilesystem } from './doubles/fake-filesystem.js';
 export type { FailOptions, Scenario } from './doubles/faults.js';
 export { FileDouble, type FileOptions } from './doubles/file-double.js';
 export {
@@ -25,12 +25,15 @@ export {
   patchReadFile,
   patchStat,
 } from './doubles/patch.js';
+export type { OverOptions } from './doubles/real-paths.js';
+export type { Snapshot } from './doubles/snapshot.js';
 export type { StatFields } from './doubles/stat-fields.js';
 export { type Sweep, type SweepFault, sweepFaults, type SweepOutcome } from './doubles/sweep.js';
 export { SymlinkDouble } from './doubles/symlink-double.js';
 export type { PathLike, Time } from './doubles/validation.js';
 export { scopeOf, type TestContext } from './scope/context.js';
-export { createScope, type Scope, withDoubles } from './scope/scope.js';
+export { createScope, type Scope } from './scope/scope.js';
+export { withDoubles } from './scope/with-doubles.js';
 export type { DiskUsage } from './volume/attributes.js';
 export type { SystemCallError } from './volume/errors.js';
 export type { OperatingSystem } from './volume/os-rules.js';

@@ -46,8 +46,9 @@ export function received(double: AnyDouble, operation: Operation | '*', count?: 
   }
   const actual = double.callCount(operation);
   const but = `it received ${counted(actual, 'such call')}`;
-  if (count === undefined)
+  if (count === undefined) {
     return { holds: actual > 0, claim: `have received '${operation}'`, explain: () => ({ but }) };
+  }
   return {
     holds: actual === count,
     claim: `have received '${operation}' ${counted(count, 'time')}`,

@@ -299,6 +299,7 @@ export class Content {
   /** Reads an offset as `Buffer` does: a negative one counts from the end, and none lies outside the content. */
   private clip(offset: Size, name: string): number {
     if (typeof offset === 'number' && Number.isInteger(offset) && offset < 0) return Math.max(0, this.size + offset);
+    if (typeof offset === 'string' && /^-\.?\d/.test(offset)) return this.clip(-parseSize(offset.slice(1), name), name);
     return offset === Infinity ? this.size : Math.min(this.size, parseSize(offset, name));
   }
 }

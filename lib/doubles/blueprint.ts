@@ -46,8 +46,9 @@ function splitKey(key: string, before: Trail | undefined): string[] {
       "must be a name or a relative path inside the directory, with no '..' and no NUL.",
     );
   }
-  if (names.some((name) => exceeds(name)))
+  if (names.some((name) => exceeds(name))) {
     refuseEntry({ name: key, before }, 'has a name of over 255 bytes. Shorten it.');
+  }
   return names.map((name) => name.replace(BROKEN_SURROGATE, '\ufffd'));
 }
 
@@ -114,8 +115,9 @@ export function plant(top: Plot, newcomers: Newcomer[]): void {
     const { mount } = directory;
     for (const [name, entry] of entries) {
       const existing = directory.get(name);
-      if (mount.rules.forbidden?.test(name) && !(mount.rules.isDrive(name) && !before && registration.path === '/'))
+      if (mount.rules.forbidden?.test(name) && !(mount.rules.isDrive(name) && !before && registration.path === '/')) {
         refuseEntry({ name, before }, 'has a character that this file system forbids. Rename it.');
+      }
       if (entry instanceof Map && (!existing || existing.kind === 'directory')) {
         const inner = existing ?? directory.add(name, newDirectory(site, directory, name));
         waiting.push([inner, entry, registration, { name, before }]);

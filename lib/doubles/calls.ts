@@ -16,10 +16,10 @@ export interface FileCall {
 
 /** @internal The operations that a registration remembers, as users see them. */
 export function callsOn({ probe, site }: Registration): FileCall[] {
-  return (probe.log?.entries() ?? []).map(({ operation, place, bytes, error }) => ({
+  return (probe.log?.entries() ?? []).map(({ operation, place, bytes, failure }) => ({
     operation,
     path: site.claim.mount!.rules.fromCanonical(place.path),
     ...(bytes !== undefined && { bytes }),
-    ...(error && { error }),
+    ...(failure && { error: failure.error }),
   }));
 }

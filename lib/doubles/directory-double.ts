@@ -11,7 +11,7 @@ import { type Blueprint, plant, type Plot, toBlueprint, type Tree } from './blue
 import { type Changes, changesBetween } from './changes.js';
 import { Double, type Newcomer } from './double.js';
 import { draw } from './drawing.js';
-import { mirrorOf, realSource } from './real-paths.js';
+import { mirrorOf, type Overlaid, overlay, type OverOptions } from './real-paths.js';
 import type { Registration } from './registration.js';
 import { toTreeLiteral } from './tree-literal.js';
 import { BOOLEAN, CHECKED_LATER, checkOptions, optionalSize, type PathLike } from './validation.js';
@@ -24,12 +24,6 @@ export interface DirectoryOptions extends Attributes {
   readOnly?: boolean;
   /** Whether names that differ in case are different names. By default, as on the system around it. */
   caseSensitive?: boolean;
-}
-
-/** The options of `DirectoryDouble.over`. */
-export interface OverOptions {
-  /** Where the directory is to appear. By default, at its real path. */
-  at?: PathLike;
 }
 
 const RULES = { ...ATTRIBUTE_RULES, capacity: CHECKED_LATER, readOnly: BOOLEAN, caseSensitive: BOOLEAN };
@@ -47,7 +41,7 @@ export class DirectoryDouble extends Double {
   /** @internal */
   protected readonly blueprint: Blueprint;
   private readonly options: DirectoryOptions;
-  #over: { realPath: string; isInPlace: boolean } | undefined;
+  #over: Overlaid | undefined;
 
   /** A directory at `path`, or at an unused one, that starts with the entries of `tree`, or empty. */
   constructor(path?: PathLike, tree: Tree = {}, options?: DirectoryOptions) {
@@ -59,10 +53,9 @@ export class DirectoryDouble extends Double {
 
   /** A double that starts as the real directory at `realPath`. It reads the disk lazily, and writes only to memory. */
   static over(realPath: PathLike, options?: OverOptions): DirectoryDouble {
-    const { at } = checkOptions('DirectoryDouble.over()', options, { at: CHECKED_LATER });
-    const { path } = realSource(realPath, 'directory', 'DirectoryDouble.over()');
-    const double = new DirectoryDouble(at ?? realPath);
-    double.#over = { realPath: path, isInPlace: at === undefined };
+    const { at, source } = overlay('directory', realPath, options);
+    const double = new DirectoryDouble(at);
+    double.#over = source;
     return double;
   }
 

@@ -82,8 +82,9 @@ export abstract class Double {
     try {
       const newcomers: Newcomer[] = [];
       const tenancy = this.#raise(this.claimedPath(scope), scope, newcomers);
-      for (const earlier of this.#registrations)
+      for (const earlier of this.#registrations) {
         if (earlier instanceof Tenancy && earlier.site.scope === scope) earlier.withdraw();
+      }
       tenancy.stratum = this.stake(scope, tenancy.site.claim);
       tenancy.site.isLive = true;
       scope.admit(tenancy);
@@ -102,8 +103,9 @@ export abstract class Double {
       throw new Error(`${this.path} is part of a directory double. Unregister that, or use setScenario('missing').`);
     }
     // Inside `withDoubles`, the latest may be another's.
-    if (latest instanceof Tenancy && latest.site.scope && (!contextOwner() || isInReach(latest.site.scope)))
+    if (latest instanceof Tenancy && latest.site.scope && (!contextOwner() || isInReach(latest.site.scope))) {
       latest.withdraw();
+    }
   }
 
   /** Changes what `stat` reports for the path, and nothing else. */

@@ -1,7 +1,7 @@
 import { parseSize, type Size } from '../content/size.js';
 import { realFs } from '../intercept/host.js';
-import { toUser } from '../scope/scope.js';
 import type { Settings } from '../scope/stack.js';
+import { toUser } from '../scope/user.js';
 import { DEFAULT_CAPACITY } from '../volume/mount.js';
 import { HOST_RULES, OPERATING_SYSTEMS, type OperatingSystem, type OsRules, rulesFor } from '../volume/os-rules.js';
 import type { User } from '../volume/permissions.js';
@@ -17,6 +17,7 @@ import {
   oneOf,
   type PathLike,
   type Rule,
+  show,
 } from './validation.js';
 
 /** The options of a `FakeFilesystem`. */
@@ -87,6 +88,10 @@ function spellingsOf(given: PathLike): string[] {
 
 /** @internal Checks the options, and adds their tree to a blueprint. */
 export function toDesign(given: FakeFilesystemOptions | undefined, blueprint: Blueprint): Design {
+  const path = isLiteral(given) ? Object.keys(given).find((key) => /[/\\.]/.test(key)) : undefined;
+  if (path !== undefined) {
+    throw new TypeError(`Unknown option ${show(path)} for FakeFilesystem. If it is a path, put it under { tree: … }.`);
+  }
   const {
     tree = {},
     user,
@@ -98,8 +103,8 @@ export function toDesign(given: FakeFilesystemOptions | undefined, blueprint: Bl
   const rules = rulesFor(choice);
   if (!isLiteral(tree)) toBlueprint(tree);
   for (const [key, value] of Object.entries(tree)) {
-    const path = rules.toCanonical(key).replace(/^\/+/, '');
-    toBlueprint(path === '' && key !== '' ? value : { [path]: value }, blueprint);
+    const relative = rules.toCanonical(key).replace(/^\/+/, '');
+    toBlueprint(relative === '' && key !== '' ? value : { [relative]: value }, blueprint);
   }
   return {
     rules,

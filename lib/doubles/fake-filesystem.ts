@@ -10,11 +10,9 @@ import { type Inode, NULL_DEVICE, Special, TYPE } from '../volume/inode.js';
 import { Claim } from '../volume/layer.js';
 import { DEFAULT_CAPACITY, Mount } from '../volume/mount.js';
 import { splitPath } from '../volume/names.js';
-import type { OsRules } from '../volume/os-rules.js';
 import type { User } from '../volume/permissions.js';
 import type { Probe } from '../volume/probe.js';
 import { forgetLookups } from '../volume/recall.js';
-import { cloneTree } from '../volume/tree.js';
 import { ATTRIBUTE_RULES, type Attributes } from './attributes.js';
 import { newDirectory } from './blueprint.js';
 import { DirectoryDouble } from './directory-double.js';
@@ -23,25 +21,10 @@ import * as options from './fake-filesystem-options.js';
 import { FILE_RULES, FileDouble } from './file-double.js';
 import { packageFolder, type RealKind, realSource } from './real-paths.js';
 import type { Registration, Site } from './registration.js';
+import { Snapshot } from './snapshot.js';
 import { SymlinkDouble } from './symlink-double.js';
 import { BOOLEAN, check, CHECKED_LATER, checkOptions, checkPath, type PathLike, show } from './validation.js';
 import { Workshop } from './workshop.js';
-
-/** The files of a fake file system at one moment. */
-export class Snapshot {
-  readonly #root: Inode;
-
-  /** @internal */
-  constructor(root: Inode) {
-    this.#root = cloneTree(root);
-  }
-
-  /** @internal */
-  copyFor(rules: OsRules): Inode {
-    if (rules.signature === this.#root.mount.rules.signature) return cloneTree(this.#root);
-    throw new TypeError('restore() needs a snapshot of a file system with the same os, caseSensitive and posixModes.');
-  }
-}
 
 /**
  * A whole disk in memory. The program finds only the temporary directory, the working directory and `/dev/null` on it,
@@ -118,7 +101,7 @@ export class FakeFilesystem extends DirectoryDouble {
   addPackage(name: string): this {
     const folder = packageFolder(name);
     // A linked package knows itself by its real path.
-    return this.addRealPaths([realSource(folder, 'directory', 'addPackage()').path, folder]);
+    return this.addRealPaths([realSource(folder, 'directory', 'addPackage()'), folder]);
   }
 
   /** Makes a directory a mount, with a `dev` and a capacity of its own. */
@@ -168,8 +151,9 @@ export class FakeFilesystem extends DirectoryDouble {
 
   /** Puts the files and mounts back as they were at a snapshot, which can be used again. */
   restore(snapshot: Snapshot): this {
-    if (!(snapshot instanceof Snapshot))
+    if (!(snapshot instanceof Snapshot)) {
       throw new TypeError(`restore() takes what snapshot() returned. Received ${show(snapshot)}.`);
+    }
     return this.configure((registration) => this.#setRoot(snapshot.copyFor(this.#design.rules), registration));
   }
 
@@ -186,8 +170,9 @@ export class FakeFilesystem extends DirectoryDouble {
     for (const path of passThrough) furnish(site, root, posix.dirname(path));
     furnish(site, root, rules.toCanonical(site.workingDirectory));
     const devices = furnish(site, root, '/dev');
-    if (!devices?.get('null'))
+    if (!devices?.get('null')) {
       devices?.add('null', new Special(outer, site.ownership(0, { mode: 0o666 }), TYPE.device, NULL_DEVICE));
+    }
     return root;
   }
 
@@ -235,7 +220,7 @@ export class FakeFilesystem extends DirectoryDouble {
 
   #map(realPath: PathLike, kind: RealKind | undefined, given: options.MapOptions | undefined, caller: string): this {
     const { at = realPath, readOnly = true } = checkOptions(caller, given, { at: CHECKED_LATER, readOnly: BOOLEAN });
-    const mapping = [realSource(realPath, kind, caller).path, this.#spell(at), readOnly] as const;
+    const mapping = [realSource(realPath, kind, caller), this.#spell(at), readOnly] as const;
     return this.#work((workshop) => workshop.map(...mapping));
   }
 

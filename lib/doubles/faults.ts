@@ -70,8 +70,9 @@ export function toTransferLimit(bytes: Size): number | undefined {
 /** Puts a path in a scenario, and out of the one before. */
 export function enterScenario(registration: Registration, scenario: Scenario): void {
   const { probe, node, setAside } = registration;
-  if (scenario === 'missing' && registration.path === '/')
+  if (scenario === 'missing' && registration.path === '/') {
     throw new Error('The root directory cannot be missing. Set the scenario on a double beneath it.');
+  }
   probe.denied = scenario === 'unreadable' ? READ : scenario === 'read-only' ? WRITE : 0;
   probe.isFull = scenario === 'disk-full';
   if (scenario === 'missing') {
@@ -82,6 +83,7 @@ export function enterScenario(registration: Registration, scenario: Scenario): v
   registration.setAside = undefined;
   if (node || !setAside) return;
   registration.replace(setAside);
-  if (setAside.kind === 'file' && setAside.charged === 0 && setAside.origin === undefined)
+  if (setAside.kind === 'file' && setAside.charged === 0 && setAside.origin === undefined) {
     setAside.charge(setAside.size);
+  }
 }

@@ -4,7 +4,7 @@ import type { Follow } from '../volume/lookup.js';
 import type { Mount } from '../volume/mount.js';
 import { ATTRIBUTE_RULES, type Attributes, withTimes } from './attributes.js';
 import { Double } from './double.js';
-import { mirrorOf, realSource } from './real-paths.js';
+import { mirrorOf, type Overlaid, overlay, type OverOptions } from './real-paths.js';
 import type { Registration } from './registration.js';
 import { checkContent, checkEncodable, checkOptions, ENCODING, FUNCTION, type PathLike } from './validation.js';
 
@@ -36,7 +36,7 @@ function keep(content: ContentSource): ContentSource {
 export class FileDouble extends Double {
   private declared: ContentSource;
   private readonly options: FileOptions;
-  #realPath: string | undefined;
+  #over: Overlaid | undefined;
 
   /** A file at `path`, or at an unused one, that starts with `content`, or empty. */
   constructor(path?: PathLike, content: ContentSource = '', options?: FileOptions) {
@@ -47,10 +47,11 @@ export class FileDouble extends Double {
   }
 
   /** A double that starts as the real file at `realPath`. It reads the disk when it must, and writes only to memory. */
-  static over(realPath: PathLike): FileDouble {
-    const { path } = realSource(realPath, 'file', 'FileDouble.over()');
-    const double = new FileDouble(realPath);
-    double.#realPath = path;
+  static over(realPath: PathLike, options?: OverOptions): FileDouble {
+    // `paths.map(FileDouble.over)` passes an index.
+    const { at, source } = overlay('file', realPath, typeof options === 'number' ? undefined : options);
+    const double = new FileDouble(at);
+    double.#over = source;
     return double;
   }
 
@@ -80,7 +81,7 @@ export class FileDouble extends Double {
     checkEncodable(content, this.options.encoding);
     if (!this.isLive) {
       this.declared = keep(content);
-      this.#realPath = undefined;
+      this.#over = undefined;
       this.redeclare();
       return this;
     }
@@ -98,7 +99,7 @@ export class FileDouble extends Double {
   build({ site, probe }: Registration, mount: Mount): Inode {
     const { encoding, onWrite } = this.options;
     if (onWrite) probe.onWrite = withoutRecursion(() => onWrite(this));
-    if (this.#realPath !== undefined) return mirrorOf(this.#realPath, mount);
+    if (this.#over) return mirrorOf(this.#over.realPath, mount);
     return withTimes(site.newFile(mount, Content.from(this.declared, encoding), this.options), this.options);
   }
 
@@ -109,7 +110,7 @@ export class FileDouble extends Double {
 
   /** @internal */
   protected override get follow(): Follow {
-    return this.#realPath === undefined ? 'never' : 'always';
+    return this.#over?.isInPlace ? 'always' : 'never';
   }
 }
 

@@ -8,17 +8,41 @@ import { Mirror } from '../volume/mirror.js';
 import type { Mount } from '../volume/mount.js';
 import { HOST_RULES } from '../volume/os-rules.js';
 import type { User } from '../volume/permissions.js';
-import { absolute, show } from './validation.js';
+import { absolute, CHECKED_LATER, checkOptions, type PathLike, show } from './validation.js';
 
 /** What a real path can be asked to be. */
 export type RealKind = 'file' | 'directory' | 'symlink';
 
+/** The options of `FileDouble.over` and `DirectoryDouble.over`. */
+export interface OverOptions {
+  /** Where the double is to appear. By default, at its real path. */
+  at?: PathLike;
+}
+
+/** What a double starts as, and whether it stands in its place. */
+export interface Overlaid {
+  readonly realPath: string;
+  readonly isInPlace: boolean;
+}
+
+const OVERLAYS = { file: 'FileDouble.over()', directory: 'DirectoryDouble.over()' };
+const MAPPINGS = { file: 'addRealFile()', directory: 'addRealDirectory()' };
+
+/** Checks the arguments of `over`. */
+export function overlay(
+  kind: 'file' | 'directory',
+  realPath: PathLike,
+  options: OverOptions | undefined,
+): { at: PathLike; source: Overlaid } {
+  const { at } = checkOptions(OVERLAYS[kind], options, { at: CHECKED_LATER });
+  return {
+    at: at ?? realPath,
+    source: { realPath: realSource(realPath, kind, OVERLAYS[kind]), isInPlace: at === undefined },
+  };
+}
+
 /** The canonical path, past any links, of a real entry that must exist. A `symlink` is not followed. */
-export function realSource(
-  path: unknown,
-  kind: RealKind | undefined,
-  caller: string,
-): { path: string; kind: RealKind } {
+export function realSource(path: unknown, kind: RealKind | undefined, caller: string): string {
   const given = absolute(path, 'real path');
   let real: string;
   try {
@@ -34,8 +58,9 @@ export function realSource(
   const canonical = HOST_RULES.toCanonical(real);
   const type = HOST.disk.entry(canonical)!.mode & TYPE.mask;
   const actual = type === TYPE.directory ? 'directory' : type === TYPE.symlink ? 'symlink' : 'file';
-  if (kind === undefined || actual === kind) return { path: canonical, kind: actual };
-  throw new Error(`${caller} needs a real ${kind}, but ${given} is a ${actual}. Use the function for a ${actual}.`);
+  if (kind === undefined || actual === kind) return canonical;
+  const cure = (caller.startsWith('add') ? MAPPINGS : OVERLAYS)[actual as 'file' | 'directory'];
+  throw new Error(`${caller} needs a real ${kind}, but ${given} is a ${actual}. Use ${cure}.`);
 }
 
 /** A node that reads a real entry, and keeps its changes in memory. What the process's user owns goes to `heir`. */

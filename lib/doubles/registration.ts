@@ -1,7 +1,8 @@
 import type { Content } from '../content/content.js';
 import { HOST } from '../intercept/host.js';
-import { ROOT_USER, type Scope } from '../scope/scope.js';
+import type { Scope } from '../scope/scope.js';
 import type { Stratum } from '../scope/stack.js';
+import { ROOT_USER } from '../scope/user.js';
 import { announce } from '../volume/events.js';
 import { File } from '../volume/file.js';
 import type { Inode, Ownership } from '../volume/inode.js';
@@ -125,8 +126,9 @@ export class Registration {
 
   private nodeAt(depth: number): Inode | undefined {
     let { node } = this.site.claim;
-    for (let level = 0; level < depth; level++)
+    for (let level = 0; level < depth; level++) {
       node = node?.kind === 'directory' ? node.get(this.names[level]!) : undefined;
+    }
     return node;
   }
 }

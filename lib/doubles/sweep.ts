@@ -1,6 +1,7 @@
 import { startTimer, stopTimer } from '../node-fs/timing.js';
-import { Scope, withDoubles } from '../scope/scope.js';
+import { Scope } from '../scope/scope.js';
 import { contextOwner } from '../scope/stack.js';
+import { withDoubles } from '../scope/with-doubles.js';
 import type { Operation } from '../volume/operation.js';
 import { Probe } from '../volume/probe.js';
 import { checkCode } from './faults.js';
@@ -110,8 +111,9 @@ function runOnce<State>(sweep: Sweep<State>, fault: SweepFault | undefined, isCh
     const { rules } = scope.survey;
     probe.onRecord = (operation, { path }, onlyReads) =>
       made.push({ operation, path: rules.fromCanonical(path), fittingCodes: fittingCodes(operation, onlyReads) });
-    if (fault)
+    if (fault) {
       probe.faults = [{ operation: '*', code: fault.code, skip: fault.position - 1, times: 1, afterBytes: undefined }];
+    }
     let error: unknown;
     let result: unknown;
     const { timeout = DEFAULT_TIMEOUT } = sweep;
@@ -192,16 +194,18 @@ function sweepError(what: string, fault: SweepFault, problem: string, options?: 
  */
 export async function sweepFaults<State>(sweep: Sweep<State>): Promise<{ runs: number }> {
   const { codes, only, ...functions } = checkOptions('sweepFaults()', sweep, RULES);
-  for (const name of ['setup', 'run', 'check'] as const)
+  for (const name of ['setup', 'run', 'check'] as const) {
     check(`The option ${name} of sweepFaults()`, functions[name], FUNCTION);
+  }
   for (const code of only ? [only.code] : (codes ?? [])) checkCode(code);
   const made = await runOnce(sweep, undefined, !only);
   const faults = made.flatMap(({ fittingCodes, ...call }, index) => {
     const chosen = only ? (only.position === index + 1 ? [only.code] : []) : (codes ?? fittingCodes);
     return chosen.map((code) => ({ ...call, position: index + 1, code }));
   });
-  if (faults.length === 0)
+  if (faults.length === 0) {
     throw new RangeError(`The job makes ${made.length} operations. Give only.position from 1 to that.`);
+  }
   for (const fault of faults) await runOnce(sweep, fault);
   return { runs: faults.length + 1 };
 }

@@ -23,8 +23,9 @@ const NOT_IN_TEXT = /[\0-\x08\x0e-\x1a\x1c-\x1f]/;
 
 /** Text for text, bytes for other stored bytes, and the content itself if it would cost memory to spell out. */
 function valueOf(content: Content): ContentSource {
-  if (content.size > getMemoryLimit() || (content.isDescribed && content.size > LARGEST_SPELLED_OUT))
+  if (content.size > getMemoryLimit() || (content.isDescribed && content.size > LARGEST_SPELLED_OUT)) {
     return content.clone();
+  }
   const bytes = content.slice();
   const text = isUtf8(bytes) ? bytes.toString() : undefined;
   return text === undefined || NOT_IN_TEXT.test(text) ? bytes : text;

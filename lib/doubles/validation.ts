@@ -73,8 +73,9 @@ export function checkOptions<T extends object>(
   }
   const copy: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(rules, name))
+    if (!Object.hasOwn(rules, name)) {
       throw new TypeError(`Unknown ${noun} ${show(name)} for ${owner}. Use any of: ${names()}.`);
+    }
     if (value === undefined) continue;
     check(`The ${noun} ${name} of ${owner}`, value, rules[name]!);
     copy[name] = isDate(value) ? value.getTime() : value;

@@ -9,7 +9,7 @@ import { announce } from '../volume/events.js';
 import type { Inode } from '../volume/inode.js';
 import type { Lookup } from '../volume/lookup.js';
 import { Mount } from '../volume/mount.js';
-import { joinPath, splitPath } from '../volume/names.js';
+import { isWithin, joinPath, splitPath } from '../volume/names.js';
 import type { Place } from '../volume/place.js';
 import { addEntry } from '../volume/placement.js';
 import { forgetLookups } from '../volume/recall.js';
@@ -74,8 +74,9 @@ export class Workshop {
       const { mount } = node!;
       if (!isNew && mount !== parent?.node?.mount) refuse('EEXIST');
       let held = 0;
-      for (const each of new Set(inodesIn(node!)))
+      for (const each of new Set(inodesIn(node!))) {
         if (each.kind === 'file' && each.mount === mount) held += each.charged;
+      }
       if (held > capacity) refuse('ENOSPC');
       remount(node!, new Mount({ capacity, rules: mount.rules, isSeparate: true }));
     });
@@ -107,8 +108,9 @@ export class Workshop {
       const real = mirrorOf(source, mount, isLocked, this.registration.site.ownership(0));
       const spelled = this.volume.rules.fromCanonical(place.path);
       const visit = (directory: Place, names: readonly string[]): void => {
-        for (const name of names)
+        for (const name of names) {
           waiting.push({ source: joinPath(source, name), place: this.volume.resolver.child(directory, name) });
+        }
       };
       if (!existing) {
         changes.push(() => {
@@ -136,7 +138,7 @@ export class Workshop {
   /** The canonical form of a path at which something is to be made. */
   private canonical(path: string): string {
     const canonical = absolutePath(this.volume, path);
-    const real = this.passThrough.find((each) => joinPath(canonical, '').startsWith(joinPath(each, '')));
+    const real = this.passThrough.find((each) => isWithin(canonical, each));
     if (real === undefined) return canonical;
     throw new Error(`Nothing fake can be seen at ${path}, since ${real} is in passThrough. Register a double there.`);
   }
@@ -194,7 +196,7 @@ function originOf(node: Inode): string | undefined {
 /** The names in a mapped directory that have been loaded from `source`, and still mirror it. */
 function loadedMirrorsIn(node: Inode, source: string): string[] {
   if (node.kind !== 'directory') return [];
-  const names = Array.from(node.entries.keys(), (key) => node.spellingOf(key));
+  const names = node.entries.pairs().map(([key]) => node.spellingOf(key));
   return names.filter((name) => originOf(node.get(name)!) === joinPath(source, name));
 }
 

@@ -153,6 +153,13 @@ export const IDENTITY_FUNCTIONS = ['umask', 'setuid', 'seteuid', 'setgid', 'sete
 /** The process itself. Under Jest, the global `process` is a copy. */
 export const mainProcess = runInThisContext('process') as NodeJS.Process;
 
+if ((fs as Partial<typeof fs>).promises === undefined) {
+  throw new Error(
+    "file-doubles cannot load, because fs has been replaced by a mock. Remove jest.mock('fs') or its like from this " +
+      'test file: doubles are served through the real module.',
+  );
+}
+
 const KEY = Symbol.for('file-doubles.switch');
 const isFirstCopy = !(KEY in fs);
 if (isFirstCopy) Object.defineProperty(fs, KEY, { value: createSwitch() });

@@ -117,8 +117,9 @@ class Dir {
 }
 
 Object.setPrototypeOf(Dir.prototype, NodeDir.prototype);
-if (NODE_MAJOR < 22)
+if (NODE_MAJOR < 22) {
   for (const key of [Symbol.dispose, Symbol.asyncDispose]) Reflect.deleteProperty(Dir.prototype, key);
+}
 
 /** Throws what Node throws for a bad `bufferSize`. It mostly looks once the directory is open, which no rehearsal reaches. */
 export function checkBufferSize(bufferSize: unknown): void {

@@ -78,16 +78,17 @@ export function keepExactly(node: Inode, times: readonly [Timespec, Timespec]): 
   exactTimes.set(node, times);
 }
 
-const prototypes = new Map<string, object>();
-
-/** A new object of a class that `fs` does not export, learnt from one real call. */
-function instanceLike(name: string, options: object): Record<string, unknown> {
-  const key = name + JSON.stringify(options);
-  if (!prototypes.has(key)) {
-    prototypes.set(key, Object.getPrototypeOf(platform.callReal(name, [process.execPath, options])) as object);
-  }
-  return Object.create(prototypes.get(key)!) as Record<string, unknown>;
+/** Makes objects of a class that `fs` does not export, which is learnt from one real call. */
+function makerLike(name: string, options: object): () => Record<string, unknown> {
+  let prototype: object | undefined;
+  return () => {
+    prototype ??= Object.getPrototypeOf(platform.callReal(name, [process.execPath, options])) as object;
+    return Object.create(prototype) as Record<string, unknown>;
+  };
 }
+
+const newBigIntStats = makerLike('statSync', { bigint: true });
+const newStatsFs = makerLike('statfsSync', {});
 
 /** What `stat` reports for an inode. */
 export function statsOf(place: Place, node: Inode, bigint?: boolean): Stats | BigIntStats {
@@ -107,7 +108,7 @@ export function blankStats(bigint?: boolean): Stats | BigIntStats {
 }
 
 function toBigIntStats(stats: Stats, exact: readonly Timespec[] = []): BigIntStats {
-  const big = instanceLike('statSync', { bigint: true }) as unknown as BigIntStats;
+  const big = newBigIntStats() as unknown as BigIntStats;
   for (const name of COUNTS) big[name] = BigInt(stats[name]);
   // In Node's order of keys.
   for (const unit of ['Ms', 'Ns'] as const) for (const name of TIMES) big[`${name}${unit}`] = 0n;
@@ -128,9 +129,9 @@ function setTime(stats: Stats | BigIntStats, name: (typeof TIMES)[number], milli
   const isBig = typeof stats.size === 'bigint';
   fields[`${name}Ms`] = isBig ? BigInt(whole) : milliseconds;
   // A number of milliseconds since 1970 has room for microseconds, and no more.
-  if (isBig)
+  if (isBig) {
     fields[`${name}Ns`] = BigInt(whole) * 1_000_000n + BigInt(Math.round((milliseconds - whole) * 1e3)) * 1000n;
-  else if (HAS_INSTANTS) Reflect.set(stats, nanosecondKeys()[TIMES.indexOf(name)]!, nanosecondsPast(milliseconds));
+  } else if (HAS_INSTANTS) Reflect.set(stats, nanosecondKeys()[TIMES.indexOf(name)]!, nanosecondsPast(milliseconds));
   if (!HAS_LAZY_DATES || Object.hasOwn(stats, name)) fields[name] = dateOf(isBig ? whole : milliseconds);
 }
 
@@ -166,7 +167,7 @@ export function mountStatsOf(place: Place, node: Inode, bigint?: boolean): Stats
     files: INODES,
     ffree: INODES,
   };
-  const stats = instanceLike('statfsSync', {});
+  const stats = newStatsFs();
   for (const [name, value] of Object.entries(fields)) stats[name] = bigint === true ? BigInt(value) : value;
   return stats as unknown as StatsFs;
 }

@@ -6,25 +6,12 @@ import type { User } from '../volume/permissions.js';
 import type { Probe } from '../volume/probe.js';
 import { forgetLookups } from '../volume/recall.js';
 import type { Volume } from '../volume/volume.js';
-import { whenQuiet } from './quiet.js';
 import * as stack from './stack.js';
-
-/** @internal The user for whom no directory is closed. */
-export const ROOT_USER: User = { uid: 0, gid: 0 };
+import { ROOT_USER, toUser } from './user.js';
 
 /** @internal Something that ends when its scope closes. */
 export interface Tenant {
   end(): void;
-}
-
-/** @internal A checked copy of a user. */
-export function toUser(user: User, name: string): User {
-  const isId = (id: unknown): boolean => Number.isInteger(id) && (id as number) >= 0 && (id as number) < 2 ** 32 - 1;
-  const { uid, gid, groups = [], ...unknown } = { ...user };
-  if (isId(uid) && isId(gid) && Array.isArray(groups) && groups.every(isId) && Object.keys(unknown).length === 0) {
-    return { uid, gid, groups: [...(groups as number[])] };
-  }
-  throw new TypeError(`${name} takes { uid, gid, groups? }, with whole numbers from 0. Received ${inspect(user)}.`);
 }
 
 /**
@@ -180,8 +167,9 @@ export class Scope {
     const layer = stratum.layer.loans > 0 ? (stratum.layer = stratum.layer.copy()) : stratum.layer;
     layer.remove(claim);
     stack.restack();
-    if (layer.workingDirectory === undefined || !this.survey.resolve(layer.workingDirectory, 'never').place.isOnDisk)
+    if (layer.workingDirectory === undefined || !this.survey.resolve(layer.workingDirectory, 'never').place.isOnDisk) {
       return;
+    }
     layer.workingDirectory = undefined;
     stack.restack();
   }
@@ -226,33 +214,4 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 /** A scope that you close yourself: for Jest, for scripts, and for `using`. */
 export function createScope(): Scope {
   return new Scope();
-}
-
-/**
- * Runs `work` with a scope whose doubles only the work started inside it sees, and closes the scope afterwards.
- * Tests that run at once in one process can so have different doubles at the same path.
- *
- * @example
- * const read = (text: string) =>
- *   withDoubles(async (scope) => {
- *     new FileDouble('/data/a.txt', text).register(scope);
- *     return fs.promises.readFile('/data/a.txt', 'utf8');
- *   });
- * await Promise.all([read('one'), read('two')]); // => ['one', 'two']
- */
-export async function withDoubles<T>(work: (scope: Scope) => T): Promise<Awaited<T>> {
-  if (typeof work !== 'function')
-    throw new TypeError(`withDoubles() takes a function to run. Received ${inspect(work)}.`);
-  const scope = new Scope(true);
-  try {
-    return await stack.inContextOf(scope, async () => {
-      try {
-        return await work(scope);
-      } finally {
-        await whenQuiet();
-      }
-    });
-  } finally {
-    scope.close();
-  }
 }

@@ -1,5 +1,6 @@
 import { BaseInode, BLOCK_SIZE, type Inode, TYPE } from './inode.js';
 import type { Mount } from './mount.js';
+import { NameMap } from './name-map.js';
 import { sortNames } from './names.js';
 
 /** A real directory from which entries are loaded when they are first asked for. */
@@ -13,9 +14,9 @@ export interface Origin {
 export class Directory extends BaseInode {
   readonly kind = 'directory';
   /** The entries in memory, by folded name. */
-  entries = new Map<string, Inode>();
+  entries = new NameMap<Inode>();
   /** The names as they were spelled, where folding changed them. */
-  spellings: Map<string, string> | undefined = undefined;
+  spellings: NameMap<string> | undefined = undefined;
   subdirectories = 0;
   /** Grows whenever an entry comes or goes. */
   version = 0;
@@ -44,7 +45,7 @@ export class Directory extends BaseInode {
   spellingOf(name: string): string {
     if (!this.fold) return name;
     const key = this.fold(name);
-    return this.spellings?.get(key) ?? (this.entries.has(key) ? key : name);
+    return this.spellings?.get(key) ?? (this.entries.get(key) ? key : name);
   }
 
   get(name: string): Inode | undefined {
@@ -75,15 +76,15 @@ export class Directory extends BaseInode {
   names(): readonly string[] {
     this.loadAll();
     const { entries, spellings } = this;
-    return (this.sorted ??= sortNames([...entries.keys()].map((key) => spellings?.get(key) ?? key)));
+    return (this.sorted ??= sortNames(entries.pairs().map(([key]) => spellings?.get(key) ?? key)));
   }
 
   private store(name: string, node: Inode | undefined): void {
     const key = this.keyOf(name);
-    this.spellings?.delete(key);
-    if (node && key !== name) (this.spellings ??= new Map()).set(key, name);
-    if (node) this.entries.set(key, node);
-    else this.entries.delete(key);
+    const spelling = node && key !== name ? name : undefined;
+    if (spelling !== undefined) this.spellings ??= new NameMap();
+    this.spellings?.set(key, spelling);
+    this.entries.set(key, node);
     this.lazy?.settled.add(key);
     this.sorted = undefined;
     this.version++;

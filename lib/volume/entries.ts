@@ -1,8 +1,8 @@
 import { Directory } from './directory.js';
-import { codeOf, refuse } from './errors.js';
+import { codeOf, type Failure, Refusal, refuse } from './errors.js';
 import { Symlink } from './inode.js';
 import { Claim } from './layer.js';
-import { namesAt } from './listing.js';
+import { isEmpty } from './listing.js';
 import type { Lookup } from './lookup.js';
 import { Mount } from './mount.js';
 import { exceeds } from './names.js';
@@ -29,13 +29,16 @@ export function vacantPlace(volume: Volume, lookup: Lookup, isForDirectory = fal
   return place;
 }
 
-export function makeDirectory(volume: Volume, path: string, mode: number): void {
+/** Gives its failure rather than throwing it, since a recursive `mkdir` expects most of its calls to fail. */
+export function tryMakeDirectory(volume: Volume, path: string, mode: number): Failure | undefined {
   const lookup = volume.resolve(path, 'never');
-  volume.perform(attemptOn('mkdir', lookup, { syscall: 'mkdir', path }), () => {
-    placeInMemory(lookup);
+  return volume.tryOut(attemptOn('mkdir', lookup, { syscall: 'mkdir', path }), () => {
+    if (lookup.failure !== undefined) return new Refusal(lookup.failure);
+    if (placeInMemory(lookup).node) return new Refusal('EEXIST');
     const place = vacantPlace(volume, lookup, true);
     if (place.isFull) refuse('ENOSPC');
     addEntry(place, new Directory(place.mount!, ownershipAt(volume, place, mode, 'directory')));
+    return undefined;
   });
 }
 
@@ -91,9 +94,10 @@ export function removeDirectory(volume: Volume, path: string): void {
     requireRemovable(volume, place, place.node);
     if (kind !== 'directory') refuse('ENOTDIR');
     if (isMountPoint(place)) refuse('EBUSY');
-    if (namesAt(volume, place).length > 0) refuse('ENOTEMPTY');
+    if (!isEmpty(volume, place)) return new Refusal('ENOTEMPTY');
     if (place.isOnDisk) removeRealDirectory(volume, place);
     else removeEntry(place);
+    return undefined;
   });
 }
 

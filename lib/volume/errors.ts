@@ -17,7 +17,10 @@ export interface Request {
   readonly dest?: string | undefined;
 }
 
-/** A bare error code on its way up to `Volume.perform`, which knows the call it belongs to. */
+/**
+ * A bare error code on its way up to the volume, which knows the call it belongs to. It can be thrown from any depth.
+ * The common ones are returned, since a throw costs ten times as much as a whole call.
+ */
 export class Refusal {
   constructor(
     readonly code: string,
@@ -63,6 +66,23 @@ export function systemCallError(code: string, request: Request): SystemCallError
 
 /** The errors that a test asked for, which keep their code where Node would give them another. */
 export const injectedErrors = new WeakSet<object>();
+
+/** A system call that failed. Its error, which is slow to make, is made when it is first asked for. */
+export class Failure {
+  private made: SystemCallError | undefined = undefined;
+
+  constructor(
+    readonly code: string,
+    private readonly request: Request,
+    private readonly isInjected: boolean,
+  ) {}
+
+  get error(): SystemCallError {
+    this.made ??= systemCallError(this.code, this.request);
+    if (this.isInjected) injectedErrors.add(this.made);
+    return this.made;
+  }
+}
 
 /** The `code` of anything thrown, if it has one. */
 export function codeOf(error: unknown): string | undefined {

@@ -22,11 +22,18 @@ export function namesAt(volume: Volume, place: Place): readonly string[] {
   if (!place.holdsClaims) return own;
   const keyOf = (name: string): string => (node?.kind === 'directory' ? node.keyOf(name) : name);
   const names = new Map(own.map((name) => [keyOf(name), name]));
-  for (const name of place.marks!.flatMap((mark) => [...(mark.children?.keys() ?? [])])) {
+  for (const name of place.claimedNames) {
     if (volume.resolver.kindAt(volume.resolver.child(place, name))) names.set(keyOf(name), name);
     else names.delete(keyOf(name));
   }
   return sortNames([...names.values()]);
+}
+
+/** Whether a directory has no entries. It seldom needs to list them. */
+export function isEmpty(volume: Volume, place: Place): boolean {
+  const { node } = place;
+  if (node?.kind === 'directory' && node.entries.size > 0 && !place.holdsClaims) return false;
+  return namesAt(volume, place).length === 0;
 }
 
 /** A real directory that another process has taken from over its claims is implied, as if it had never been there. */

@@ -2,11 +2,11 @@ import { vacantPlace } from './entries.js';
 import { cannotServe, refuse, type Request } from './errors.js';
 import { announce, announceIfDeleted } from './events.js';
 import { type Inode, TYPE } from './inode.js';
-import { namesAt } from './listing.js';
+import { isEmpty, namesAt } from './listing.js';
 import type { Lookup } from './lookup.js';
 import { Mirror } from './mirror.js';
 import { Mount } from './mount.js';
-import { joinPath } from './names.js';
+import { isWithin, joinPath } from './names.js';
 import type { Operation } from './operation.js';
 import { WRITE } from './permissions.js';
 import { Place } from './place.js';
@@ -98,7 +98,7 @@ function requireReplaceable(volume: Volume, source: Place, target: Place): void 
   const changesParent = isDirectory && source.parent!.path !== target.parent!.path;
   if (changesParent && source.node && !volume.allows(source, source.node, WRITE)) refuse('EACCES');
   if (isMountPoint(source) || isMountPoint(target)) refuse('EBUSY');
-  if (replaced === 'directory' && namesAt(volume, target).length > 0) refuse('ENOTEMPTY');
+  if (replaced === 'directory' && !isEmpty(volume, target)) refuse('ENOTEMPTY');
 }
 
 function move(volume: Volume, source: Place, target: Place): void {
@@ -173,7 +173,7 @@ function moveInMemory(volume: Volume, source: Place, target: Place): void {
 function carryWorkingDirectory({ layers, rules }: Volume, source: Place, target: Place): void {
   for (const layer of layers) {
     const path = layer.workingDirectory && rules.toCanonical(layer.workingDirectory);
-    if (!path || !joinPath(path, '').startsWith(joinPath(source.path, ''))) continue;
+    if (!path || !isWithin(path, source.path)) continue;
     layer.workingDirectory = rules.fromCanonical(target.path + path.slice(source.path.length));
   }
 }
@@ -184,7 +184,7 @@ function claimedPlacesIn(volume: Volume, directory: Place): Place[] {
   const waiting = [directory];
   for (const parent of waiting) {
     if (!parent.holdsClaims || volume.resolver.kindAt(parent) !== 'directory') continue;
-    for (const name of new Set(parent.marks!.flatMap((mark) => [...(mark.children?.keys() ?? [])]))) {
+    for (const name of parent.claimedNames) {
       const place = volume.resolver.child(parent, name);
       if (place.claim) found.push(place);
       waiting.push(place);

@@ -49,6 +49,11 @@ export function splitPath(path: string): string[] {
   return names;
 }
 
+/** Whether a canonical path is `directory` or lies beneath it. */
+export function isWithin(path: string, directory: string): boolean {
+  return path === directory || path.startsWith(joinPath(directory, ''));
+}
+
 /** The canonical path of `name` in `directory`. */
 export function joinPath(directory: string, name: string): string {
   return directory === '/' ? `/${name}` : `${directory}/${name}`;

@@ -1,4 +1,4 @@
-import { cannotServe, refuse } from './errors.js';
+import { cannotServe, Refusal, refuse } from './errors.js';
 import { announce } from './events.js';
 import { File } from './file.js';
 import type { Inode } from './inode.js';
@@ -23,8 +23,9 @@ export function open(volume: Volume, path: string, how: OpenMode, mode: number):
     if (how.creates && lookup.ending === 'slash' && lookup.failure === undefined) refuse('EISDIR');
     const { node } = lookup.place;
     if (node && lookup.failure === undefined) return openExisting(volume, lookup, node, how);
+    if (lookup.failure !== undefined) return new Refusal(lookup.failure);
     const place = placeInMemory(lookup);
-    if (!how.creates) refuse('ENOENT');
+    if (!how.creates) return new Refusal('ENOENT');
     requireCreatable(volume, place);
     const file = addEntry(place, new File(place.mount!, ownershipAt(volume, place, mode, 'file')));
     return new OpenFile(volume, place, file, how, true);

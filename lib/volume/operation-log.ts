@@ -1,4 +1,4 @@
-import type { SystemCallError } from './errors.js';
+import type { Failure } from './errors.js';
 import { type Operation, OPERATIONS } from './operation.js';
 import type { Place } from './place.js';
 
@@ -11,7 +11,7 @@ export interface LogEntry {
   readonly operation: Operation;
   readonly place: Place;
   readonly bytes: number | undefined;
-  readonly error: SystemCallError | undefined;
+  readonly failure: Failure | undefined;
 }
 
 /** The latest operations, and a count of them all. */
@@ -22,13 +22,13 @@ export class OperationLog {
   /** How many entries have been overwritten, in the order of `OPERATIONS`. */
   private dropped: number[] | undefined = undefined;
 
-  add(operation: Operation, place: Place, bytes: number | undefined, error: SystemCallError | undefined): void {
+  add(operation: Operation, place: Place, bytes: number | undefined, failure: Failure | undefined): void {
     const { ring, next } = this;
     if (next < ring.length) (this.dropped ??= OPERATIONS.map(() => 0))[OPERATIONS.indexOf(ring[next] as Operation)]!++;
     ring[next] = operation;
     ring[next + 1] = place;
     ring[next + 2] = bytes;
-    ring[next + 3] = error;
+    ring[next + 3] = failure;
     this.next = (next + FIELDS) % (LIMIT * FIELDS);
   }
 
@@ -37,7 +37,7 @@ export class OperationLog {
     const { ring, next } = this;
     return Array.from({ length: ring.length / FIELDS }, (_, index) => {
       const at = (next + index * FIELDS) % ring.length;
-      return { operation: ring[at], place: ring[at + 1], bytes: ring[at + 2], error: ring[at + 3] } as LogEntry;
+      return { operation: ring[at], place: ring[at + 1], bytes: ring[at + 2], failure: ring[at + 3] } as LogEntry;
     });
   }
 

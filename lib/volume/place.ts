@@ -2,7 +2,7 @@ import type { Directory } from './directory.js';
 import type { Inode } from './inode.js';
 import type { Claim, Layer, Mark } from './layer.js';
 import type { Mount } from './mount.js';
-import { joinPath } from './names.js';
+import { isWithin, joinPath } from './names.js';
 import type { Probe } from './probe.js';
 
 /** What the disk has at a path. */
@@ -63,6 +63,11 @@ export class Place {
     return this.marks?.some((mark) => mark.children) ?? false;
   }
 
+  /** The names in this directory that have claims at or beneath them. */
+  get claimedNames(): Set<string> {
+    return new Set(this.marks?.flatMap((mark) => [...(mark.children?.keys() ?? [])]));
+  }
+
   /** The permissions that a scenario takes from everyone here. */
   get denied(): number {
     let denied = 0;
@@ -87,6 +92,6 @@ export class Place {
 
   /** Whether `other` is this place or lies beneath it. */
   contains(other: Place): boolean {
-    return other.path === this.path || other.path.startsWith(joinPath(this.path, ''));
+    return isWithin(other.path, this.path);
   }
 }

@@ -1,4 +1,4 @@
-import { refuse, type SystemCallError } from './errors.js';
+import { refuse, type Failure } from './errors.js';
 import { OperationLog } from './operation-log.js';
 import type { Operation } from './operation.js';
 import type { Place } from './place.js';
@@ -65,10 +65,10 @@ export class Probe {
     operation: Operation,
     place: Place,
     bytes: number | undefined,
-    error: SystemCallError | undefined,
+    failure: Failure | undefined,
     onlyReads?: boolean,
   ): void {
-    (this.log ??= new OperationLog()).add(operation, place, bytes, error);
+    (this.log ??= new OperationLog()).add(operation, place, bytes, failure);
     if (this.faults && bytes) this.spendAllowance(operation, bytes);
     this.onRecord?.(operation, place, onlyReads);
   }

@@ -46,7 +46,7 @@ export class Resolver {
       this.base = base;
       this.lookups.clear();
     }
-    const lookup = this.lookups.get(path) ?? this.resolveAfresh(path);
+    const lookup = this.recall(path) ?? this.resolveAfresh(path);
     if (lookup.failure !== undefined || follow === 'never') return lookup;
     if (follow === (lookup.ending === 'slash' ? 'unless-slash' : 'if-slash')) return lookup;
     const { parent, name } = lookup.place;
@@ -123,20 +123,25 @@ export class Resolver {
     const last = path.slice(cut);
     if (cut <= 1 || last === '/') return this.walk(this.atRoot(), path, 'never');
     const directory = `${path.slice(0, cut)}.`;
-    const start = this.lookups.get(directory) ?? this.remember(directory, this.enter(directory));
+    const start = this.recall(directory) ?? this.remember(directory, this.enter(directory));
     return this.walk(start, last, 'never');
   }
 
   /** Goes on from the directory above, if that is known and no link led there, so that a descent shares its places. */
   private enter(directory: string): Lookup {
     const above = directory.slice(0, directory.lastIndexOf('/', directory.length - 3));
-    const known = this.lookups.get(`${above}/.`);
-    if (known?.place.path !== above) return this.walk(this.atRoot(), directory, 'never');
+    const known = this.recall(`${above}/.`);
+    if (known?.place.path !== above || known.failure !== undefined) return this.walk(this.atRoot(), directory, 'never');
     return this.walk(known, directory.slice(above.length + 1), 'never');
   }
 
+  private recall(path: string): Lookup | undefined {
+    const lookup = this.lookups.get(path);
+    return lookup && stillHolds(lookup) ? lookup : undefined;
+  }
+
   private remember(path: string, lookup: Lookup): Lookup {
-    if (lookup.failure !== undefined || !lookup.isPublic) return lookup;
+    if (!lookup.isPublic || !stillHolds(lookup)) return lookup;
     if (this.lookups.size >= RECALL_LIMIT) this.lookups.clear();
     this.lookups.set(path, lookup);
     return lookup;
@@ -254,6 +259,11 @@ export class Resolver {
     place.probe = probe;
     if (!probe.isWaypoint) place.probes = place.probes.concat(probe);
   }
+}
+
+/** Of the failures, only a directory that is missing in memory can be checked again without a walk. */
+function stillHolds({ failure, place }: Lookup): boolean {
+  return failure === undefined || (failure === 'ENOENT' && !place.isOnDisk && !place.node);
 }
 
 function marksNamed(marks: readonly Mark[], name: string, directory: Directory | undefined): Mark[] {

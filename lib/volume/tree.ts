@@ -2,6 +2,7 @@ import { Directory } from './directory.js';
 import { File } from './file.js';
 import { type Inode, Special, Symlink } from './inode.js';
 import { Mount } from './mount.js';
+import { NameMap } from './name-map.js';
 
 // Trees can be thousands of levels deep, so nothing here recurses.
 
@@ -12,7 +13,7 @@ export function* inodesIn(root: Inode, load = false): Generator<Inode> {
     yield node;
     if (node.kind !== 'directory') continue;
     if (load) node.names();
-    for (const child of node.entries.values()) waiting.push(child);
+    for (const [, child] of node.entries.pairs()) waiting.push(child);
   }
 }
 
@@ -39,7 +40,7 @@ export function cloneTree<T extends Inode>(root: T): T {
   }
   for (const copy of copies.values()) {
     if (copy.kind !== 'directory') continue;
-    for (const [key, child] of copy.entries) copy.entries.set(key, copies.get(child)!);
+    for (const [key, child] of copy.entries.pairs()) copy.entries.set(key, copies.get(child));
   }
   return copies.get(root) as T;
 }
@@ -58,8 +59,8 @@ function cloneBody(node: Inode, mount: Mount): Inode {
     }
     case 'directory':
       return Object.assign(new Directory(mount, node), {
-        entries: new Map(node.entries),
-        spellings: node.spellings && new Map(node.spellings),
+        entries: new NameMap(node.entries.pairs()),
+        spellings: node.spellings && new NameMap(node.spellings.pairs()),
         subdirectories: node.subdirectories,
         lazy: node.lazy && { ...node.lazy, settled: new Set(node.lazy.settled) },
       });

@@ -1,22 +1,13 @@
-import {
-  cannotServe,
-  codeOf,
-  injectedErrors,
-  Refusal,
-  refuse,
-  type Request,
-  type SystemCallError,
-  systemCallError,
-} from './errors.js';
+import { cannotServe, codeOf, Failure, Refusal, refuse, type Request } from './errors.js';
 import type { Host } from './host.js';
 import type { Inode } from './inode.js';
 import { Layer } from './layer.js';
-import { destinationOf, type Follow, type Lookup } from './lookup.js';
+import type { Follow, Lookup } from './lookup.js';
 import { exceeds } from './names.js';
 import type { Operation } from './operation.js';
 import { HOST_RULES, type OsRules } from './os-rules.js';
 import { permits, permitsAnyone, type User, WRITE } from './permissions.js';
-import type { Place } from './place.js';
+import { Place } from './place.js';
 import type { Probe } from './probe.js';
 import { Resolver } from './resolver.js';
 
@@ -34,7 +25,7 @@ export interface Attempt extends Request {
 
 /**
  * The files as one piece of work sees them: layers of claims over the disk, and a user.
- * The system calls are functions over a volume, and all pass through `perform`.
+ * The system calls are functions over a volume, and all pass through `tryOut`.
  */
 export class Volume {
   readonly resolver = new Resolver(this);
@@ -103,30 +94,38 @@ export class Volume {
    * The gate that every operation passes: faults and delays come first, then `body` runs, and the outcome is logged.
    * For a read or write, `body` is told how many bytes it may move and returns how many it did.
    */
-  perform<T>(attempt: Attempt, body: (length: number) => T): T {
+  tryOut<T>(attempt: Attempt, body: (length: number) => T | Refusal): T | Failure {
     const { operation, place, probes = place.probes } = attempt;
     let result: T | undefined;
-    let error: SystemCallError | undefined;
+    let failure: Failure | undefined;
     try {
       let length = attempt.length ?? 0;
       for (const probe of probes) {
         if (probe.delays) this.host.wait(probe.delayOf(operation));
         length = probe.admit(operation, length);
       }
-      return (result = body(length));
+      const outcome = body(length);
+      return outcome instanceof Refusal ? (failure = this.failureFor(outcome, attempt)) : (result = outcome);
     } catch (thrown) {
-      error = this.errorFor(thrown, attempt);
-      throw error ?? thrown;
+      return (failure = this.failureFor(thrown, attempt));
     } finally {
       const bytes = attempt.length === undefined ? undefined : ((result as number | undefined) ?? 0);
-      for (const probe of probes) probe.record(operation, place, bytes, error, attempt.onlyReads);
+      for (const probe of probes) probe.record(operation, place, bytes, failure, attempt.onlyReads);
     }
+  }
+
+  /** Like `tryOut`, but a failure is thrown. */
+  perform<T>(attempt: Attempt, body: (length: number) => T | Refusal): T {
+    const outcome = this.tryOut(attempt, body);
+    if (outcome instanceof Failure) throw outcome.error;
+    return outcome;
   }
 
   /** Performs an operation on the inode at a path, which must exist. */
   performOn<T>(operation: Operation, request: PathRequest, follow: Follow, body: (node: Inode, place: Place) => T): T {
     const lookup = this.resolve(request.path, follow);
-    return this.perform(attemptOn(operation, lookup, request), () => body(existingNode(lookup), lookup.place));
+    const attempt = attemptOn(operation, lookup, request);
+    return this.perform(attempt, () => absenceAt(lookup) ?? body(existingNode(lookup), lookup.place));
   }
 
   /** Runs `work`, which is no operation of its own, and reports a refusal as the failure of `request`. */
@@ -134,21 +133,17 @@ export class Volume {
     try {
       return work();
     } catch (thrown) {
-      throw this.errorFor(thrown, request) ?? thrown;
+      throw this.failureFor(thrown, request).error;
     }
   }
 
-  private errorFor(thrown: unknown, request: Request): SystemCallError | undefined {
-    const isRefusal = thrown instanceof Refusal;
-    const code = codeOf(thrown);
-    if (code === undefined || code.startsWith('ERR_')) return undefined;
-    if (isRefusal && thrown.injected) {
-      const error = systemCallError(code, request);
-      injectedErrors.add(error);
-      return error;
-    }
+  /** What is neither a refusal nor the disk's error is thrown on as it is. */
+  private failureFor(cause: unknown, request: Request): Failure {
+    const code = codeOf(cause);
+    if (code === undefined || code.startsWith('ERR_')) throw cause;
+    if (cause instanceof Refusal && cause.injected) return new Failure(code, request, true);
     const { errorCodes } = this.rules;
-    return systemCallError(errorCodes[`${request.syscall} ${code}`] ?? errorCodes[code] ?? code, request);
+    return new Failure(errorCodes[`${request.syscall} ${code}`] ?? errorCodes[code] ?? code, request, false);
   }
 }
 
@@ -164,8 +159,7 @@ export function attemptOn(
   { syscall, path, dest }: Request,
   onlyReads?: boolean,
 ): Attempt {
-  let { place } = lookup;
-  if (lookup.rest) place = Object.create(place, { path: { value: destinationOf(lookup) } }) as Place;
+  const place = lookup.rest ? new Place(lookup.place, lookup.rest, lookup.place.probes) : lookup.place;
   return { operation, place, syscall, path, dest, onlyReads };
 }
 
@@ -181,6 +175,14 @@ export function placeInMemory(lookup: Lookup): Place {
   const place = reachedPlace(lookup);
   if (!place.isOnDisk) return place;
   throw cannotServe(`this call on ${place.path}, which leads to the disk`, 'Make the call on the real path.');
+}
+
+const ABSENCE = new Refusal('ENOENT');
+
+/** The refusal for a lookup that found nothing in memory. For any other outcome, ask `existingNode`. */
+export function absenceAt({ place, failure }: Lookup): Refusal | undefined {
+  if (failure !== undefined) return failure === 'ENOENT' ? ABSENCE : undefined;
+  return place.node || place.isOnDisk || exceeds(place.name) ? undefined : ABSENCE;
 }
 
 /** The inode where a lookup ended. */

@@ -52,8 +52,9 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PAR
 async function main() {
   console.log(`Node ${process.version}, ${os.type()}, ${os.availableParallelism()} × ${os.cpus()[0].model}`);
   for (const name of chosen) {
-    if (!Object.hasOwn(PARTS, name))
+    if (!Object.hasOwn(PARTS, name)) {
       throw new Error(`There is no part '${name}'. Use any of: ${Object.keys(PARTS).join(', ')}.`);
+    }
     console.log(`\n## ${name}\n`);
     await PARTS[name]();
   }

@@ -143,8 +143,9 @@ describe('conformance: descriptors', () => {
 
   describe('close, fsync and fdatasync', () => {
     compareCalls('close', [[opened('~/file')], [closed()]], { tree });
-    for (const name of ['fsync', 'fdatasync'])
+    for (const name of ['fsync', 'fdatasync']) {
       compareCalls(name, eachOf([opened('~/file'), opened('~/file', 'w'), opened('~/dir'), closed()]));
+    }
   });
 
   describe('read', () => {

@@ -112,8 +112,9 @@ describe('conformance: paths', () => {
   describe('as a Buffer, Uint8Array or URL', () => {
     const array = (path: string) => made(`Uint8Array(${path})`, () => new Uint8Array(Buffer.from(at(path.slice(2)))));
     for (const as of [bytes, url]) {
-      for (const name of ['stat', 'readFile', 'realpath', 'unlink'])
+      for (const name of ['stat', 'readFile', 'realpath', 'unlink']) {
         compareCalls(name, [[as('~/link')], [as('~/absent')]]);
+      }
       for (const name of ['lstat', 'access', 'readlink', 'realpath.native', 'rm']) compareCalls(name, [[as('~/link')]]);
       for (const name of ['rename', 'link', 'symlink', 'copyFile']) compareCalls(name, [[as('~/file'), as('~/new')]]);
       compareCalls('rename', [[as('~/absent'), as('~/new')]]);

@@ -14,8 +14,9 @@ function eventsOf(stream: any, act: (stream: any, note: (...what: unknown[]) => 
   const events: unknown[] = [['pending', stream.pending]];
   const note = (...what: unknown[]) => void events.push(what);
   stream.on('open', (fd) => note('open', typeof fd, fd === stream.fd));
-  for (const name of ['ready', 'end', 'drain', 'finish', 'error', 'close'])
+  for (const name of ['ready', 'end', 'drain', 'finish', 'error', 'close']) {
     stream.on(name, (...args) => note(name, ...args));
+  }
   return new Promise((resolve) => {
     stream.on(last, () => resolve([events, stream.path, stream.bytesRead, stream.bytesWritten, stream.fd === null]));
     act(stream, note);
@@ -25,11 +26,12 @@ function eventsOf(stream: any, act: (stream: any, note: (...what: unknown[]) => 
 const flow = (stream, note) => stream.on('data', (chunk) => note('data', chunk));
 
 function write(stream, note) {
-  for (const chunk of ['ab', Buffer.from('cd'), 'ef'])
+  for (const chunk of ['ab', Buffer.from('cd'), 'ef']) {
     note(
       'write',
       stream.write(chunk, (error) => note('written', error)),
     );
+  }
   stream.end('01', (error) => note('ended', error));
 }
 
@@ -65,8 +67,9 @@ describe('conformance: streams', () => {
       'bogus',
       42,
     ];
-    for (const option of options)
+    for (const option of options) {
       compare({ [`with ${inspect(option)}`]: reading(at('file'), option) }, { tree: ONE_FILE });
+    }
     compare({ 'of a large file': reading(at('large')) }, { tree: LARGE });
     compare(
       {
@@ -130,8 +133,9 @@ describe('conformance: streams', () => {
       { start: -1 },
       'bogus',
     ];
-    for (const option of options)
+    for (const option of options) {
       compare({ [`with ${inspect(option)}`]: writing(at('file'), option) }, { tree: ONE_FILE });
+    }
     compare(
       {
         'with a mode': writing(at('new'), { mode: 0o600 }),

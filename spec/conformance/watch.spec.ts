@@ -180,8 +180,9 @@ describe('conformance: watch', () => {
       'remove a directory': [remove('dir/sub')],
     };
     const tree = { ...ONE_FILE, dir: { inner: 'inside', sub: {} } };
-    for (const [title, steps] of Object.entries(changes))
+    for (const [title, steps] of Object.entries(changes)) {
       compare({ [title]: watching(ROOT, { recursive: true }, ...steps) }, { tree });
+    }
     compare(
       {
         'a file': watching(at('file'), { recursive: true }, append('file')),

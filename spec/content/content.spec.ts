@@ -171,6 +171,7 @@ describe('Content', function () {
 
     it('gives generated and random bytes at its end', function () {
       expect([...Content.generate(MAX, counting).slice(-2)]).to.deep.equal([(MAX - 2) % 251, (MAX - 1) % 251]);
+      expect(Content.random(MAX).slice('-1k', '-.5k')).to.deep.equal(Content.random(MAX).slice(-1024, -512));
       expect(Content.random(MAX).slice(-3)).to.deep.equal(Content.random(MAX).slice(-5000).subarray(-3));
     });
 

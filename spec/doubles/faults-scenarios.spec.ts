@@ -37,13 +37,14 @@ describe('setScenario', function () {
             const double = make().setScenario(scenario).register(scope);
             expect([double.exists, fs.existsSync('/d/a')]).to.deep.equal(Array(2).fill(scenario !== 'missing'));
             const told: string[] = [];
-            for (const [name, ...args] of calls)
+            for (const [name, ...args] of calls) {
               told.push(
                 await call(name, ...args).then(
                   () => 'ok',
                   (error) => error.code,
                 ),
               );
+            }
             expect(told.join(' ')).to.equal(story);
             scope.close();
           }

@@ -120,8 +120,9 @@ describe('delay', function () {
 
   it('refuses bad arguments', function () {
     const file: any = new FileDouble();
-    for (const time of [-1, NaN, Infinity, '1s', undefined])
+    for (const time of [-1, NaN, Infinity, '1s', undefined]) {
       expect(() => file.delay('read', time)).to.throw('milliseconds');
+    }
     expect(() => file.delay(100)).to.throw('Unknown operation');
   });
 });

@@ -129,8 +129,9 @@ describe('FileDouble', function () {
       const file = register();
       fs.renameSync(file.path, at('b.txt'));
       expect(file.exists).to.equal(false);
-      for (const name of ['text', 'size', 'buffer', 'content'])
+      for (const name of ['text', 'size', 'buffer', 'content']) {
         expect(() => file[name]).to.throw(/no file at.*`exists`/);
+      }
       fs.mkdirSync(file.path);
       expect(() => file.text).to.throw('it is now a directory');
     });

@@ -102,9 +102,19 @@ describe('copy-on-write', function () {
       expect(read(at('a'))).to.equal('alpha');
     });
 
+    it('can appear at another path, and then leaves its own to the disk', function () {
+      const file = register(FileDouble.over(at('a'), { at: '/elsewhere/a' }));
+      fs.appendFileSync('/elsewhere/a', '!');
+      expect([file.path, file.text, read(at('a'))]).to.deep.equal(['/elsewhere/a', 'alpha!', 'alpha']);
+    });
+
+    it('can be mapped over paths', function () {
+      expect([at('a'), at('b')].map(FileDouble.over).map(({ text }) => text)).to.deep.equal(['alpha', 'beta']);
+    });
+
     it('needs a real file', function () {
       expect(outcome(() => FileDouble.over(at('none')))).to.equal('ENOENT');
-      expect(() => FileDouble.over(at('d'))).to.throw('is a directory');
+      expect(() => FileDouble.over(at('d'))).to.throw('is a directory. Use DirectoryDouble.over()');
     });
   });
 
@@ -212,7 +222,7 @@ describe('copy-on-write', function () {
 
     it('needs a real directory', function () {
       expect(outcome(() => DirectoryDouble.over(at('none')))).to.equal('ENOENT');
-      expect(() => DirectoryDouble.over(at('a'))).to.throw('is a file');
+      expect(() => DirectoryDouble.over(at('a'))).to.throw('is a file. Use FileDouble.over()');
       expect(() => DirectoryDouble.over(at(), { readOnly: true } as any)).to.throw('Unknown option');
     });
   });

@@ -40,6 +40,27 @@ describe('under Jest', function () {
     expect(project.read('snapshot.test.js')).to.include('toMatchInlineSnapshot(`42`)');
   });
 
+  it('says why it cannot load over an automatic mock of fs', function () {
+    project.write('mocked.test.js', "jest.mock('fs'); test('loads', () => void require('file-doubles'));");
+    const report = project.expectRun(['mocked.test.js'], { passed: 0, failed: 1 });
+    expect(report).to.include("Remove jest.mock('fs')");
+  });
+
+  it('loads a late part after the modules are reset and mocked', function () {
+    const test = `
+      const fs = require('node:fs');
+      const { createScope, DirectoryDouble } = require('file-doubles');
+      test('copies', () => {
+        jest.resetModules();
+        jest.doMock('node:util/types', () => ({}));
+        jest.useFakeTimers();
+        const directory = new DirectoryDouble('/data', { a: 'text' }).register(createScope());
+        return fs.promises.cp('/data/a', '/data/b').then(() => expect(directory.changes().added).toEqual(['b']));
+      });`;
+    project.write('reset.test.js', test);
+    project.expectRun(['reset.test.js'], { passed: 1 });
+  });
+
   it('stops an early reference, and serves it with setupFiles', function () {
     project.expectPreloadToCure(['--setupFiles=file-doubles', '--']);
   });

@@ -6,7 +6,7 @@ import { toArgument } from '../../node-fs/paths.js';
 import { Directory } from '../../volume/directory.js';
 import type { DiskEntry } from '../../volume/host.js';
 import { type Inode, Symlink, TYPE } from '../../volume/inode.js';
-import { joinPath, splitPath } from '../../volume/names.js';
+import { isWithin, splitPath } from '../../volume/names.js';
 import { forgetLookups } from '../../volume/recall.js';
 import { Registration } from '../registration.js';
 import type { Manifest, Written } from './write-out.js';
@@ -82,7 +82,7 @@ export function takeBack(double: Registration, top: string, written: Manifest): 
 
 /** A new link into the copy is a link into the double. */
 function retarget(target: string | undefined, top: string, doublePath: string): string | undefined {
-  if (target === undefined || !joinPath(target, '').startsWith(joinPath(top, ''))) return target;
+  if (target === undefined || !isWithin(target, top)) return target;
   return posix.join(doublePath, target.slice(top.length));
 }
 

@@ -6,7 +6,7 @@ import { toArgument } from '../../node-fs/paths.js';
 import type { DiskEntry } from '../../volume/host.js';
 import type { Inode } from '../../volume/inode.js';
 import { destinationOf } from '../../volume/lookup.js';
-import { joinPath, splitPath } from '../../volume/names.js';
+import { isWithin, splitPath } from '../../volume/names.js';
 import { inodesIn } from '../../volume/tree.js';
 import type { Registration } from '../registration.js';
 
@@ -83,6 +83,6 @@ function confine(target: string, { site, path: doublePath }: Registration, link:
     'never',
   );
   const destination = posix.normalize(destinationOf(lookup));
-  const isInside = link !== '' && joinPath(destination, '').startsWith(joinPath(doublePath, ''));
+  const isInside = link !== '' && isWithin(destination, doublePath);
   return isInside ? posix.relative(directory, destination) || '.' : undefined;
 }

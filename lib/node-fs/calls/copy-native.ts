@@ -66,8 +66,9 @@ export class NativeCopy {
     const prefix = source.endsWith(this.paths.sep) ? source : source + this.paths.sep;
     const parent = this.paths.dirname(destination);
     const isInside = isDirectory && destination.startsWith(prefix);
-    if (isInside || (parent !== this.paths.dirname(source) && isSameFile(inode, peek(fs, parent))))
+    if (isInside || (parent !== this.paths.dirname(source) && isSameFile(inode, peek(fs, parent)))) {
       throw intoItself(prefix, destination);
+    }
     if (isDirectory && !recursive) {
       throw codedError('ERR_FS_EISDIR', `Recursive option not enabled, cannot copy a directory: ${prefix}`);
     }
@@ -104,8 +105,9 @@ export class NativeCopy {
         for (const child of pairsIn(this.paths, fs.readdirSync(pair.source), pair)) waiting.push(child);
       });
     };
-    if (peek(fs, top.destination, false)?.isSymbolicLink() && NODE_MAJOR < 24)
+    if (peek(fs, top.destination, false)?.isSymbolicLink() && NODE_MAJOR < 24) {
       throw nativeError('ENOTDIR', 'cp', top.destination);
+    }
     natively(top.destination, () => enter(top));
     for (let next = waiting.pop(); next; next = waiting.pop()) {
       if (typeof next === 'function') {
@@ -129,8 +131,9 @@ export class NativeCopy {
     const { force = true, errorOnExist, preserveTimestamps } = this.options;
     const { source, destination } = pair;
     const existing = peek(this.fs, destination);
-    if (existing && !existing.isFile())
+    if (existing && !existing.isFile()) {
       throw nativeError(NODE_MAJOR >= 24 ? 'EINVAL' : 'ENOTSUP', 'cp', this.paths.dirname(destination));
+    }
     if (existing && !force && errorOnExist) {
       const message = `[ERR_FS_CP_EEXIST]: Target already exists: cp returned EEXIST (${destination} already exists)`;
       throw codedError('ERR_FS_CP_EEXIST', message);

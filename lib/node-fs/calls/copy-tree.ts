@@ -92,8 +92,9 @@ class TreeCopy {
       if (isSameFile(stats, found)) throw intoItself(source, path, path);
       path = parent;
     }
-    if (!this.fs.existsSync(this.paths.dirname(destination)))
+    if (!this.fs.existsSync(this.paths.dirname(destination))) {
       this.fs.mkdirSync(this.paths.dirname(destination), { recursive: true });
+    }
   }
 
   private copyDirectory(pair: Pair, stats: Stats, existing: Stats | undefined): void {
@@ -171,8 +172,9 @@ class TreeCopy {
 }
 
 function checkPair(paths: Paths, { source, destination }: Pair, stats: Stats, existing: Stats | undefined): void {
-  if (isSameFile(stats, existing))
+  if (isSameFile(stats, existing)) {
     throw objection('ERR_FS_CP_EINVAL', 'EINVAL', 'src and dest cannot be the same', destination);
+  }
   if (existing && stats.isDirectory() && !existing.isDirectory()) {
     const message = `cannot overwrite non-directory ${destination} with directory ${source}`;
     throw objection('ERR_FS_CP_DIR_TO_NON_DIR', 'EISDIR', message, destination);

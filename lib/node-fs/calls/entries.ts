@@ -1,5 +1,5 @@
-import { makeDirectory, makeSymlink, readLink, removeDirectory, unlink } from '../../volume/entries.js';
-import { codeOf, reportAs, systemCallError } from '../../volume/errors.js';
+import { makeSymlink, readLink, removeDirectory, tryMakeDirectory, unlink } from '../../volume/entries.js';
+import { type Failure, isSystemCallError, reportAs, systemCallError } from '../../volume/errors.js';
 import { link, rename } from '../../volume/moves.js';
 import type { Args, Calls, Context } from '../call.js';
 import { type Mode, parseMode } from '../flags.js';
@@ -14,26 +14,41 @@ const modeIn = (options: unknown): Mode =>
   typeof options === 'number' || typeof options === 'string' ? options : undefined;
 const isRecursive = (args: Args): boolean => (args[1] as { recursive?: unknown } | undefined)?.recursive === true;
 
+/** Makes a directory on either side of the border, and gives its failure. */
+function tryMakeAnywhere(
+  { volume, fs }: Context,
+  path: string,
+  mode: number,
+): Pick<Failure, 'code' | 'error'> | undefined {
+  if (!volume.resolve(path, 'never').place.isOnDisk) return tryMakeDirectory(volume, path, mode);
+  try {
+    fs.mkdirSync(toArgument(path), mode);
+    return undefined;
+  } catch (error) {
+    if (!isSystemCallError(error)) throw error;
+    return { code: error.code, error };
+  }
+}
+
 /** Makes a directory and those missing above it, and gives the first that it made. */
-function makeDirectories({ fs, form }: Context, path: string, mode: number): string | undefined {
+function makeDirectories(context: Context, path: string, mode: number): string | undefined {
+  const { fs, form } = context;
   let first: string | undefined;
   const waiting = [path];
   for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
-    try {
-      fs.mkdirSync(toArgument(next), mode);
-      first ??= next;
-    } catch (error) {
-      const parent = next.slice(0, Math.max(0, next.search(/[/\\][^/\\]*$/)));
+    const failure = tryMakeAnywhere(context, next, mode);
+    if (!failure) first ??= next;
+    else if (failure.code === 'EEXIST') {
+      const isAbove = waiting.length > 0;
+      const request = { syscall: 'mkdir', path: next };
+      if (isAbove && form !== 'sync' && !fs.existsSync(toArgument(next))) throw systemCallError('ENOTDIR', request);
+      const stats = reportAs(request, () => fs.statSync(toArgument(next)));
+      if (!stats.isDirectory()) throw systemCallError(isAbove ? 'ENOTDIR' : 'EEXIST', request);
+    } else {
+      const parent = next.slice(0, Math.max(0, next.lastIndexOf('/'), next.lastIndexOf('\\')));
       // A parent that is there already cannot be what was missing.
-      if (codeOf(error) === 'ENOENT' && parent && !fs.existsSync(toArgument(parent))) waiting.push(next, parent);
-      else if (codeOf(error) !== 'EEXIST') throw error;
-      else {
-        const isAbove = waiting.length > 0;
-        const request = { syscall: 'mkdir', path: next };
-        if (isAbove && form !== 'sync' && !fs.existsSync(toArgument(next))) throw systemCallError('ENOTDIR', request);
-        const stats = reportAs(request, () => fs.statSync(toArgument(next)));
-        if (!stats.isDirectory()) throw systemCallError(isAbove ? 'ENOTDIR' : 'EEXIST', request);
-      }
+      if (failure.code !== 'ENOENT' || !parent || fs.existsSync(toArgument(parent))) throw failure.error;
+      waiting.push(next, parent);
     }
   }
   return first;
@@ -52,7 +67,8 @@ export const ENTRY_CALLS: Calls = {
       const { recursive, mode } =
         typeof options === 'object' ? (options ?? {}) : { recursive: false, mode: modeIn(options) };
       if (!recursive) {
-        makeDirectory(context.volume, path, parseMode(mode, 0o777));
+        const failure = tryMakeDirectory(context.volume, path, parseMode(mode, 0o777));
+        if (failure) throw failure.error;
         return;
       }
       const make = (): string | undefined => makeDirectories(context, path, parseMode(mode, 0o777));

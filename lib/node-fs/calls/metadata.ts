@@ -1,9 +1,9 @@
 import { isDate } from 'node:util/types';
 import { changeMode, changeOwner, changeTimes, checkAccess, type Subject } from '../../volume/attributes.js';
-import { codeOf, isSystemCallError, refuse } from '../../volume/errors.js';
+import { Failure, refuse } from '../../volume/errors.js';
 import type { Follow } from '../../volume/lookup.js';
 import type { Operation } from '../../volume/operation.js';
-import { attemptOn, existingNode } from '../../volume/volume.js';
+import { absenceAt, attemptOn, existingNode } from '../../volume/volume.js';
 import type { Call, Calls, Context } from '../call.js';
 import { fileOf } from '../descriptors.js';
 import { type Mode, parseMode } from '../flags.js';
@@ -25,7 +25,6 @@ const STAT_SIGNAL = NODE_MAJOR >= 26 ? { callback: 1, promise: 1 } : undefined;
 
 function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
   const hasAsyncOptions = syscall === 'stat' && NODE_MAJOR >= 24;
-
   const noEntryCodes = syscall === 'stat' && NODE_MAJOR >= 22 ? ['ENOENT', 'ENOTDIR'] : ['ENOENT'];
   return {
     paths: [0],
@@ -37,23 +36,25 @@ function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
     run({ volume, form }, path: string, options?: StatOptions | null) {
       if (form !== 'sync' && STAT_SIGNAL) throwIfAborted(options?.signal);
       const lookup = volume.resolve(path, follow);
-      try {
-        return volume.perform(attemptOn('stat', lookup, { syscall, path }), () =>
-          statsOf(lookup.place, existingNode(lookup), options?.bigint),
-        );
-      } catch (error) {
-        const mayBeMissing = options?.throwIfNoEntry === false && (form === 'sync' || hasAsyncOptions);
-        if (mayBeMissing && noEntryCodes.includes(codeOf(error)!)) return undefined;
-        throw error;
-      }
+      const outcome = volume.tryOut(
+        attemptOn('stat', lookup, { syscall, path }),
+        () => absenceAt(lookup) ?? statsOf(lookup.place, existingNode(lookup), options?.bigint),
+      );
+      if (!(outcome instanceof Failure)) return outcome;
+      const mayBeMissing = options?.throwIfNoEntry === false && (form === 'sync' || hasAsyncOptions);
+      if (mayBeMissing && noEntryCodes.includes(outcome.code)) return undefined;
+      throw outcome.error;
     },
   };
 }
 
-function access({ volume }: Context, path: string, mode?: number | null): void {
-  volume.performOn('access', { syscall: 'access', path }, 'always', (node, place) =>
-    checkAccess({ volume, place, node }, Math.trunc(mode ?? 0)),
-  );
+function tryAccess({ volume }: Context, path: string, mode: number): Failure | undefined {
+  const lookup = volume.resolve(path, 'always');
+  return volume.tryOut(attemptOn('access', lookup, { syscall: 'access', path }), () => {
+    const absence = absenceAt(lookup);
+    if (!absence) checkAccess({ volume, place: lookup.place, node: existingNode(lookup) }, mode);
+    return absence;
+  });
 }
 
 /** A change of attributes in its three forms: by path, by descriptor (`f`) and on a link itself (`l`). */
@@ -132,7 +133,10 @@ export const METADATA_CALLS: Calls = {
     paths: [0],
     operations: ['access'],
     params: [plain.routed, plain.optional(plain.integer(0, 7))],
-    run: access,
+    run(context, path: string, mode?: number | null) {
+      const failure = tryAccess(context, path, Math.trunc(mode ?? 0));
+      if (failure) throw failure.error;
+    },
   },
   ...attributeCalls('chmod', 'chmod', [plain.mode], (subject, mode: Mode) => changeMode(subject, parseMode(mode, 0))),
   ...attributeCalls('chown', 'chown', [plain.id, plain.id], changeOwner),
@@ -144,13 +148,5 @@ export const EXISTS: Call = {
   paths: [0],
   operations: ['access'],
   params: [plain.routed],
-  run(context, path: string) {
-    try {
-      access(context, path);
-      return true;
-    } catch (error) {
-      if (isSystemCallError(error)) return false;
-      throw error;
-    }
-  },
+  run: (context, path: string) => !tryAccess(context, path, 0),
 };

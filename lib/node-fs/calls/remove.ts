@@ -38,9 +38,11 @@ class Removal {
   run(root: string): void {
     let isDirectory = false;
     try {
-      isDirectory = this.fs.lstatSync(toArgument(root)).isDirectory();
+      const stats = this.fs.lstatSync(toArgument(root), { throwIfNoEntry: false });
+      if (!stats) return;
+      isDirectory = stats.isDirectory();
     } catch (error) {
-      if (codeOf(error) === 'ENOENT' || (codeOf(error) === 'ENOTDIR' && this.manner === 'native')) return;
+      if (codeOf(error) === 'ENOTDIR' && this.manner === 'native') return;
     }
     this.add(root, isDirectory);
     for (let step = this.steps.pop(); step; step = this.steps.pop()) {
@@ -103,12 +105,8 @@ function nativeFailure(error: SystemCallError, path: string): Error {
 }
 
 function refuseDirectory({ fs, form, given }: Context, path: string, { force, recursive }: RemoveOptions): void {
-  try {
-    if (!fs.lstatSync(toArgument(path)).isDirectory() || recursive) return;
-  } catch (error) {
-    if (force && codeOf(error) === 'ENOENT') return;
-    throw error;
-  }
+  const stats = force ? fs.lstatSync(toArgument(path), { throwIfNoEntry: false }) : fs.lstatSync(toArgument(path));
+  if (!stats?.isDirectory() || recursive) return;
   const keepsSpelling = ArrayBuffer.isView(given[0]) || (form === 'sync' && NODE_MAJOR >= 22);
   const spelling = keepsSpelling ? (given[0] as Buffer | URL | string) : path;
   throw systemError('ERR_FS_EISDIR', { code: 'EISDIR', message: 'is a directory', path: spelling, syscall: 'rm' });
@@ -128,7 +126,6 @@ export const RM: Call = {
   spansBorder: true,
   operations: ['unlink', 'rmdir'],
   params: [plain.routed, removeOptions],
-
   run(context, path: string, options: RemoveOptions = {}) {
     if (context.form !== 'sync' || !options.force || !options.recursive) refuseDirectory(context, path, options);
     removeTree(context, path, options);

@@ -9,8 +9,8 @@ const NAME_SYMBOLS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ012345
 const TEMPLATE = 'XXXXXX';
 
 function drawPath(prefix: string): string {
-  const draw = (): string => NAME_SYMBOLS[crypto.getRandomValues(new Uint8Array(1))[0]! % NAME_SYMBOLS.length]!;
-  return prefix + Array.from(TEMPLATE, draw).join('');
+  const bytes = crypto.getRandomValues(new Uint8Array(TEMPLATE.length));
+  return prefix + Array.from(bytes, (byte) => NAME_SYMBOLS[byte % NAME_SYMBOLS.length]).join('');
 }
 
 function makeDirectory({ fs }: Context, prefix: string): string {

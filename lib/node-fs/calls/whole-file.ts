@@ -65,8 +65,9 @@ function closeAfterFailure(file: OpenFile): void {
 
 function readAll(file: OpenFile, { buffer }: FileOptions, onFailure?: (error: SystemCallError) => void): Buffer {
   const size = file.remaining;
-  if (size > LARGEST_READ)
+  if (size > LARGEST_READ) {
     throw codedError('ERR_FS_FILE_TOO_LARGE', `File size (${size}) is greater than 2 GiB`, RangeError);
+  }
   const bytes = buffer && NODE_MAJOR >= 24 ? usersBuffer(buffer, size) : (checkMemory(size), Buffer.allocUnsafe(size));
   let filled = 0;
   try {
