@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Content, type Operation, type Scope, type Size } from '../index.js';
-import { misuse, type AnyDouble } from './subjects.js';
+import { type AnyDouble, misuse, sortedPaths } from './subjects.js';
 import { counted, list, type Verdict } from './verdict.js';
 
 /** A number of bytes in all: exact, or a ceiling. */
@@ -70,10 +70,4 @@ export function hasOpenFiles(scope: Scope, paths: readonly string[] | undefined,
     claim: `have ${expected.length > 0 ? list(expected) : 'nothing'} open`,
     explain: () => ({ but, actual, expected }),
   };
-}
-
-/** A sorted copy of an argument that must be an array of paths. */
-export function sortedPaths(paths: unknown, assertion: string): string[] {
-  if (Array.isArray(paths) && paths.every((path) => typeof path === 'string')) return paths.toSorted();
-  throw misuse(assertion, 'an array of paths', paths);
 }

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DirectoryDouble } from '../index.js';
-import { sortedPaths } from './activity.js';
-import { misuse } from './subjects.js';
+import { misuse, sortedPaths } from './subjects.js';
 import { list, type Verdict } from './verdict.js';
 
 const KINDS = ['added', 'modified', 'removed'] as const;

@@ -47,3 +47,9 @@ export function misuse(assertion: string, needs: string, received: unknown): Typ
   const shown = inspect(received, { depth: 0, maxArrayLength: 8, maxStringLength: 80, breakLength: Infinity });
   return new TypeError(`The ${assertion} assertion needs ${needs}. Received ${shown}.`);
 }
+
+/** A sorted copy of an argument that must be an array of paths. */
+export function sortedPaths(paths: unknown, assertion: string): string[] {
+  if (Array.isArray(paths) && paths.every((path) => typeof path === 'string')) return paths.toSorted();
+  throw misuse(assertion, 'an array of paths', paths);
+}

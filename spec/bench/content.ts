@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { Bench } from 'tinybench';
 import { Content } from '../../lib/content/content.js';
+import { median, report } from './measure.js';
 
 const PHRASE = 'spam spam, sausage, eggs and spam ham spam ';
 const INSERTS = 100;
@@ -16,8 +17,9 @@ function medians(tasks) {
     for (const [name, task] of Object.entries(tasks)) bench.add(name, task);
     return bench.runSync().map(({ result }) => result.latency.p50 * 1000);
   });
-  const median = (index) => rounds.map((round) => round[index]).sort((a, b) => a - b)[ROUNDS >> 1];
-  return Object.fromEntries(Object.keys(tasks).map((name, index) => [name, median(index)]));
+  return Object.fromEntries(
+    Object.keys(tasks).map((name, index) => [name, median(rounds.map((round) => round[index]))]),
+  );
 }
 
 function spamExample() {
@@ -50,18 +52,18 @@ function insertsAmong(segments) {
 }
 
 /** Microseconds for the tutorial's whole 10 GiB example, with its checks, once warm. The target is under 50. */
-export function measureExample() {
+function measureExample() {
   return medians({ spamExample }).spamExample;
 }
 
 /** Microseconds for an insert among 1,000 and among 100,000 segments, and their ratio. The target is 3 at most. */
-export function measureInserts() {
+function measureInserts() {
   const { few, many } = medians({ few: insertsAmong(1000), many: insertsAmong(100_000) });
   return { among1000: few / INSERTS, among100000: many / INSERTS, ratio: many / few };
 }
 
 /** Microseconds to make a file's content, write 1 KiB and read it back, beside the same with a bare `Buffer`. */
-export function measureSmallFile() {
+function measureSmallFile() {
   const bytes = Buffer.alloc(1024, 'x');
   const target = Buffer.alloc(1024);
   const repeated = (task) => () => {
@@ -101,7 +103,7 @@ const STREAMING = `
  * The peak resident memory, in MB, of a process that reads 10 GiB through `fs.createReadStream`, and the seconds that
  * takes. It is a new process, loader included, and is sampled at each chunk. The target is under 200 MB.
  */
-export function measureStreaming() {
+function measureStreaming() {
   const options = { cwd: path.join(__dirname, '../..'), encoding: 'utf8' };
   const output = execFileSync(process.execPath, ['--require', 'tsx/cjs', '--eval', STREAMING], options);
   const { bytes, ...figures } = JSON.parse(output);
@@ -109,14 +111,7 @@ export function measureStreaming() {
   return figures;
 }
 
-/** Measures everything here, prints each figure beside its target, and tells whether all the targets were met. */
-export function reportContent() {
-  let allMet = true;
-  const report = (line, met) => {
-    allMet &&= met;
-    console.log(`${met ? 'ok    ' : 'MISSED'} ${line}`);
-  };
-
+export function content() {
   const { peakMB, seconds } = measureStreaming();
   report(`streaming 10 GiB: peak ${peakMB.toFixed(0)} MB (target: under 200), ${seconds.toFixed(1)} s`, peakMB < 200);
 
@@ -132,7 +127,4 @@ export function reportContent() {
 
   const small = measureSmallFile();
   console.log(`       a 1 KiB content: ${small.content.toFixed(2)} µs, a bare Buffer: ${small.buffer.toFixed(2)} µs`);
-  return allMet;
 }
-
-if (require.main === module && !reportContent()) process.exitCode = 1;

@@ -1,7 +1,7 @@
 // `npm run bench`, or `npm run bench -- speed overhead` for some of the parts. It fails if a target is missed.
-import { execFileSync } from 'node:child_process';
 import os from 'node:os';
-import { reportContent } from './content.js';
+import { Project } from '../support/packed-project.js';
+import { content } from './content.js';
 import { figure, inProcess, LIBRARY, median, report } from './measure.js';
 import { speed } from './speed.js';
 
@@ -14,16 +14,31 @@ function overhead() {
   const [idle, live] = ['idle', 'live'].map((state) => median(rounds.map((round) => round[state])));
   report(`statSync on a real file, nothing registered: ${percent(idle)} (target: 3%)`, idle <= 1.03);
   report(`statSync on a real file, 1,000 doubles: ${percent(live)} (target: 15%)`, live <= 1.15);
-  const script = `
-    const start = performance.now();
-    const library = require(process.argv[1]);
-    const loaded = performance.now();
-    library.FileDouble;
-    console.log(JSON.stringify([loaded - start, performance.now() - loaded]));`;
-  const loads = Array.from({ length: 21 }, () => JSON.parse(execFileSync(process.execPath, ['-e', script, LIBRARY])));
-  const [load, firstUse] = [0, 1].map((part) => median(loads.map((times) => times[part])));
-  report(`loading: ${load.toFixed(1)} ms (target: under 25)`, load < 25);
-  console.log(`       the first use of an export, which loads the rest: ${firstUse.toFixed(1)} ms more`);
+}
+
+/** Milliseconds for each step of a script, as the median of new processes. */
+function timeSteps(extension, ...steps) {
+  const script = `const times = [], now = () => performance.now(); let start = now();
+    ${steps.map((step) => `${step}; times.push(now() - start); start = now();`).join('\n')}
+    console.log(JSON.stringify(times));`;
+  const project = new Project({ [`main.${extension}`]: script });
+  const runs = Array.from({ length: 21 }, () => JSON.parse(project.check(process.execPath, `main.${extension}`)));
+  return steps.map((_, index) => median(runs.map((times) => times[index])));
+}
+
+function loading() {
+  const path = JSON.stringify(LIBRARY);
+  const [preload, exported, firstDouble] = timeSteps(
+    'cjs',
+    `const library = require(${path})`,
+    'const { createScope, FileDouble } = library',
+    "require('node:fs').readFileSync(new FileDouble().register(createScope()).path)",
+  );
+  const [imported] = timeSteps('mjs', `await import(${path})`);
+  const loads = { '--require': preload, 'require, with its exports': preload + exported, import: imported };
+  for (const [way, time] of Object.entries(loads))
+    report(`${way}: ${time.toFixed(1)} ms (target: under 25)`, time < 25);
+  console.log(`       the first double of a process, registered and read: ${firstDouble.toFixed(1)} ms more`);
 }
 
 function scaling() {
@@ -42,11 +57,7 @@ function scaling() {
   );
 }
 
-function content() {
-  if (!reportContent()) process.exitCode = 1;
-}
-
-const PARTS = { speed, overhead, scaling, content };
+const PARTS = { speed, overhead, loading, scaling, content };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 async function main() {

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { Project } from '../support/packed-project.js';
 
 /** Bytes with no short period, so that a chunk in the wrong place shows. */
-export const noise = (length) => Buffer.from(Uint8Array.from({ length }, (_, at) => Math.imul(at, at ^ 0x9e37) >>> 9));
+const noise = (length) => Buffer.from(Uint8Array.from({ length }, (_, at) => Math.imul(at, at ^ 0x9e37) >>> 9));
 
 /** What every job finds in its folder. */
 export const FILES = {

@@ -57,7 +57,7 @@ function buffersIn(value: any): unknown[] {
 }
 
 /** Tells, when asked, whether the event loop has turned since now: ticks and microtasks all run before it does. */
-export function startClock() {
+function startClock() {
   let moment = 'during the call';
   const drain = (rounds: number) => {
     if (rounds === 0) moment = 'on a later turn';

@@ -11,8 +11,6 @@ export const ROOT = `${BASE}/root`;
 /** A path under the root, spelled exactly as given: dots and slashes are kept. */
 export const at = (relative: string) => `${ROOT}/${relative}`;
 
-export const NODE_MAJOR = Number.parseInt(process.versions.node);
-
 export const IS_ROOT = process.geteuid!() === 0;
 
 /** The unprivileged user of permission cases: the process's own, unless that is root. */
