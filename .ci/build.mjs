@@ -82,7 +82,7 @@ await bundle('lib/intercept/parts.ts', {
   file: 'dist/index.js',
   postBanner: 'const linker = {};\n(function (exports) {',
   postFooter: `})(linker);
-const link = linker.linkParts({${lines(parts.map(({ fileName: name }) => `'./${name}': () => require('./parts/${name}')`))}
+const link = linker.linkParts({${lines(parts.map(({ fileName: name }) => `'./${name}': [__dirname + '/parts/${name}', () => require('./parts/${name}')]`))}
 }, {${lines(builtins.map((name) => `'${name}': require('${name}')`))}
 });
 Object.defineProperty(exports, '__esModule', { value: true });

@@ -47,7 +47,11 @@ export class FileDouble extends Double {
   }
 
   /** A double that starts as the real file at `realPath`. It reads the disk when it must, and writes only to memory. */
-  static over(realPath: PathLike, options?: OverOptions): FileDouble {
+  static over(realPath: PathLike): FileDouble;
+  /** The same, with options. */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- only the first fits `paths.map`
+  static over(realPath: PathLike, options: OverOptions | undefined): FileDouble;
+  static over(realPath: PathLike, options?: OverOptions | number): FileDouble {
     // `paths.map(FileDouble.over)` passes an index.
     const { at, source } = overlay('file', realPath, typeof options === 'number' ? undefined : options);
     const double = new FileDouble(at);

@@ -1,15 +1,20 @@
 import timers from 'node:timers';
+import { compileFunction } from 'node:vm';
 import * as theSwitch from './switch.js';
-import { bypass, type Fn, hub, mainProcess, mimic } from './switch.js';
+import { bypass, callReal, hub, IS_SANDBOXED, mainProcess } from './switch.js';
 
-// Most of the time that loading takes is spent parsing. So the build cuts the library into parts, and the entry point
-// installs the switch and leaves each part until something in it is first used. That may be in the middle of a test.
+// Most of the time that loading takes is spent parsing, so the build cuts the library into parts. The entry point only
+// installs the switch. The first use of an export reads all the parts, and each is parsed when it is first needed.
+// That may be in the middle of a test, which can have stubbed `require`, hidden the disk or given up the right to read.
 
 /** Gives the exports of a part, or of a module that was loaded with the entry point. */
 type Link = (name: string) => object;
 
 /** The code of a part. It keeps no state until it is run, so a cleared module cache cannot split the library in two. */
 export type Part = (exports: object, link: Link) => void;
+
+/** Where a part is, and a way to `require` it that a bundler can follow. */
+export type Source = readonly [file: string, require: () => Part];
 
 /** What loading a part uses, and a test may have stubbed by then. */
 const AT_LOAD = [
@@ -47,39 +52,48 @@ function asAtLoad(load: () => void): void {
   }
 }
 
-/** A user without privileges may be unable to read the library's files. */
-function beforeLeavingRoot(prepare: () => void): void {
-  const holder = process as unknown as Record<string, Fn>;
-  for (const key of process.geteuid?.() === 0 ? ['setuid', 'seteuid'] : []) {
-    const change = holder[key];
-    if (!change) continue;
-    holder[key] = function (...args) {
-      prepare();
-      return change.apply(this, args as unknown[]);
-    };
-    mimic(holder[key], change);
+function readIfThere(file: string): Buffer | undefined {
+  try {
+    return callReal('readFileSync', [file]) as Buffer;
+  } catch {
+    return undefined;
   }
 }
 
-/** Links parts, given a way to read each, to one another and to the modules that are `loaded`. */
-export function linkParts(readers: Record<string, () => Part>, loaded: Record<string, object>): Link {
+/** Reads a part now, and gives a function that parses it. In a sandbox or a bundle only `require` can, and does both. */
+function fetchPart([file, requirePart]: Source): () => Part {
+  const bytes = IS_SANDBOXED ? undefined : readIfThere(file);
+  if (!bytes) {
+    const part = requirePart();
+    return () => part;
+  }
+  return () => {
+    const module: { exports?: Part } = {};
+    Reflect.apply(compileFunction(bytes.toString(), ['module', '__filename'], { filename: file }), undefined, [
+      module,
+      file,
+    ]);
+    return module.exports!;
+  };
+}
+
+/** Links parts to one another, and to the modules that are `loaded`. */
+export function linkParts(sources: Record<string, Source>, loaded: Record<string, object>): Link {
   const modules = new Map<string, object>(Object.entries({ ...loaded, 'the-switch': { ...theSwitch } }));
   const link: Link = (name) => modules.get(name)!;
-  const loaders = Object.entries(readers).map(([name, read]) => {
+  let parsers: Map<string, () => Part> | undefined;
+  for (const name of Object.keys(sources)) {
     // Until a part has run, its exports are empty, and a look at any falls through to their prototype.
-    const unloaded = new Proxy({}, { get: (_, key) => (load(), Reflect.get(exports, key) as unknown) });
+    const unloaded = new Proxy({}, { get: (_, key) => (asAtLoad(load), Reflect.get(exports, key) as unknown) });
     const exports = Object.create(unloaded) as object;
     const load = (): void => {
-      if (Object.getPrototypeOf(exports) !== unloaded) return;
-      asAtLoad(() => {
-        const part = read();
-        Object.setPrototypeOf(exports, Object.prototype);
-        part(exports, link);
-      });
+      parsers ??= new Map(Object.entries(sources).map(([other, source]) => [other, fetchPart(source)]));
+      const part = parsers.get(name)!();
+      parsers.delete(name);
+      Object.setPrototypeOf(exports, Object.prototype);
+      part(exports, link);
     };
     modules.set(name, exports);
-    return load;
-  });
-  beforeLeavingRoot(() => loaders.forEach((load) => load()));
+  }
   return link;
 }

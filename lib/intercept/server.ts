@@ -1,7 +1,9 @@
+import type { Args } from '../node-fs/call.js';
 import type { Service } from '../node-fs/forms.js';
 import { PASS } from '../node-fs/pass.js';
 import { NODE_MAJOR, platform, type Platform } from '../node-fs/platform.js';
 import { LOOKERS, refusal, SERVICES } from '../node-fs/services.js';
+import { traced } from '../volume/errors.js';
 import { farPaths, forgetDisk } from '../volume/recall.js';
 import type { Volume } from '../volume/volume.js';
 import { Guard } from './guard.js';
@@ -57,13 +59,20 @@ function bind(work: Fn): Fn {
   };
 }
 
+function serve(slotIndex: number, args: Args): unknown {
+  const volume = currentVolume();
+  let result: unknown;
+  try {
+    result = servicesBySlot[slotIndex]!(volume, args);
+  } catch (error) {
+    throw traced(error, serve);
+  }
+  if (result === PASS && lookersBySlot[slotIndex] && isSameForAll && !pin) volume?.resolver.noteIfFar(args[0]);
+  return result;
+}
+
 const server: Server = {
-  serve(slotIndex, args) {
-    const volume = currentVolume();
-    const result = servicesBySlot[slotIndex]!(volume, args);
-    if (result === PASS && lookersBySlot[slotIndex] && isSameForAll && !pin) volume?.resolver.noteIfFar(args[0]);
-    return result;
-  },
+  serve,
   passes: (slotIndex, path) => lookersBySlot[slotIndex]! && !pin && farPaths.has(path),
   bind,
 };

@@ -153,6 +153,9 @@ export const IDENTITY_FUNCTIONS = ['umask', 'setuid', 'seteuid', 'setgid', 'sete
 /** The process itself. Under Jest, the global `process` is a copy. */
 export const mainProcess = runInThisContext('process') as NodeJS.Process;
 
+/** Whether this copy runs in a realm of its own, as under Jest and in Vitest's vm pools. */
+export const IS_SANDBOXED = !(mainProcess instanceof Object);
+
 if ((fs as Partial<typeof fs>).promises === undefined) {
   throw new Error(
     "file-doubles cannot load, because fs has been replaced by a mock. Remove jest.mock('fs') or its like from this " +

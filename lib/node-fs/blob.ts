@@ -1,3 +1,4 @@
+import { Blob } from 'node:buffer';
 import { isSystemCallError } from '../volume/errors.js';
 import type { SyncFs } from './call.js';
 

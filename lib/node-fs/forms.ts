@@ -68,7 +68,7 @@ export function servePromise(variant: Variant, found: Route, given: Args): Promi
     const signal = signalOf(variant, args);
     const rehearsal = isPlain(call, args) ? undefined : rehearse(name, call.paths, toRehearse(name, given, args));
     if (signal?.aborted && !rehearsal) throw abortError(signal);
-    const pending = new PendingCall(variant, found, given, args, reject, resolve);
+    const pending = new PendingCall(variant, found, given, args, resolve);
     if (!rehearsal) pending.start();
     else {
       const volume = found.volume.lend();

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { inspect } from 'node:util';
-import { errorCodes } from '../volume/errors.js';
+import { errorCodes, untracedError } from '../volume/errors.js';
 
 // The errors that Node makes itself, rather than passing them on from a system call.
 
@@ -53,7 +53,7 @@ export function describeInC(code: string): string {
 /** A failure in Node's C++ code, which does not go through libuv. */
 export function nativeError(code: string, syscall: string, path: string, text = describeInC(code)): Error {
   const errno = -(errorCodes().get(code)?.errno ?? 4094);
-  return Object.assign(new Error(`${code}, ${text} '${path}'`), { errno, code, path, syscall });
+  return Object.assign(untracedError(`${code}, ${text} '${path}'`), { errno, code, path, syscall });
 }
 
 const SUMMARIES = {
@@ -82,7 +82,9 @@ export function systemError(code: keyof typeof SUMMARIES, { numberOf, ...objecti
   const { syscall } = objection;
   const path = String(objection.path);
   const errno = constants.errno[numberOf ?? objection.code];
-  const error = new Error(`${SUMMARIES[code]}: ${syscall} returned ${objection.code} (${objection.message}) ${path}`);
+  const error = untracedError(
+    `${SUMMARIES[code]}: ${syscall} returned ${objection.code} (${objection.message}) ${path}`,
+  );
   Object.defineProperty(error, 'name', { value: 'SystemError', writable: true, configurable: true });
   return Object.assign(error, { code, info: { ...objection, errno }, errno, syscall, path });
 }

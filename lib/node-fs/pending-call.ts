@@ -1,4 +1,5 @@
 import { isPromise } from 'node:util/types';
+import { traced } from '../volume/errors.js';
 import type { Args, Call, Haste, Variant } from './call.js';
 import { platform } from './platform.js';
 import { route, type Route } from './routing.js';
@@ -24,9 +25,8 @@ export class PendingCall implements Job, Tab {
     private readonly found: Route,
     private readonly given: Args,
     private readonly args: Args,
+    /** The callback or, for a promise, the function that resolves it. */
     private readonly callback: Callback,
-    /** For a promise, whose `callback` is told only of a failure. */
-    private readonly resolve?: (result: unknown) => void,
   ) {
     this.base = hasRelativePath(variant.call, found.args) ? found.volume.workingDirectory : undefined;
   }
@@ -39,8 +39,7 @@ export class PendingCall implements Job, Tab {
     volume.lend();
     if (delay > 0) {
       this.owed = -delay;
-      // The global timer, looked up now, so that a fake clock controls it.
-      setTimeout(runJob, delay, this);
+      after(delay, runJob, this);
     } else if (!(this.haste = call.haste?.(this.args, form))) inTurn(this, place?.node);
     else if (this.haste === 'next tick' && form === 'callback') process.nextTick(runJob, this);
     else this.run();
@@ -60,15 +59,15 @@ export class PendingCall implements Job, Tab {
     }
     this.found.volume.repay();
     if (this.hasFailed && this.haste === 'as if sync') throw this.outcome;
-    if (this.owed > 0) setTimeout(answer, this.owed, this);
+    if (this.owed > 0) after(this.owed, answer, this);
     else this.answer();
   }
 
   /** Passes the outcome on. */
   answer(): void {
-    const { callback, resolve, outcome, hasFailed } = this;
+    const { callback, outcome, hasFailed } = this;
     const { echoesBuffer, passesUndefined } = this.variant.call;
-    if (resolve) (hasFailed ? callback : resolve)(outcome);
+    if (this.variant.form === 'promise') callback(hasFailed ? rejectionWith(outcome) : outcome);
     else if (echoesBuffer) callback(hasFailed ? outcome : null, hasFailed ? 0 : outcome, this.args[1]);
     else if (hasFailed) callback(outcome);
     else if (outcome !== undefined || passesUndefined) callback(null, outcome);
@@ -99,15 +98,27 @@ export class PendingCall implements Job, Tab {
       this.fail(error);
     }
     this.found.volume.repay();
-    if (this.owed > 0) setTimeout(answer, this.owed, this);
+    if (this.owed > 0) after(this.owed, answer, this);
     else if (!this.haste) onLaterTurn(answer, this);
-    else if (this.resolve) this.answer();
+    else if (this.variant.form === 'promise') this.answer();
     else process.nextTick(answer, this);
   }
 }
 
+/** From inside a promise, V8 can see the functions that await it, and puts them in the error's stack. */
+async function rejectionWith(error: unknown): Promise<never> {
+  // The caller's promise takes one tick to adopt this one.
+  await Promise.resolve().then();
+  throw traced(error, rejectionWith);
+}
+
 function answer(call: PendingCall): void {
   call.answer();
+}
+
+/** Waits by the global timer, looked up now, so that a fake clock controls it. A stub may pass no arguments on. */
+function after(milliseconds: number, step: (call: PendingCall) => void, call: PendingCall): void {
+  setTimeout(() => step(call), milliseconds);
 }
 
 function hasRelativePath({ paths }: Call, args: Args): boolean {

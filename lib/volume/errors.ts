@@ -50,6 +50,24 @@ export function errorCodes(): ReadonlyMap<string, { errno: number; description: 
   return known;
 }
 
+const untraced = new WeakSet<object>();
+
+/** An error that has no stack yet. Here it would show only this library, and leave no room for the caller. */
+export function untracedError(message: string): Error {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  const error = new Error(message);
+  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  untraced.add(error);
+  return error;
+}
+
+/** Gives such an error its stack, from the caller of `top` on. Anything else that was thrown stays as it is. */
+export function traced<T>(thrown: T, top?: (...args: never[]) => unknown): T {
+  if (untraced.delete(thrown as object)) Error.captureStackTrace(thrown as object, top ?? traced);
+  return thrown;
+}
+
 /** Builds the error that Node gives when `request` fails with `code`. */
 export function systemCallError(code: string, request: Request): SystemCallError {
   const { errno, description } = errorCodes().get(code) ?? errorCodes().get('UNKNOWN')!;
@@ -57,7 +75,7 @@ export function systemCallError(code: string, request: Request): SystemCallError
   const path = request.path?.toWellFormed();
   const dest = request.dest?.toWellFormed();
   const paths = (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
-  const error = new Error(`${code}: ${description}, ${syscall}${paths}`) as SystemCallError;
+  const error = untracedError(`${code}: ${description}, ${syscall}${paths}`) as SystemCallError;
   Object.assign(error, { errno, code, syscall });
   if (path !== undefined) error.path = path;
   if (dest !== undefined) error.dest = dest;

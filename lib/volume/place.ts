@@ -48,7 +48,8 @@ export class Place {
     if (claim || !directory) return claim?.node;
     if (this.entryVersion !== directory.version) {
       this.entry = directory.get(this.name);
-      this.entryVersion = directory.version;
+      // What a mirrored directory lacks, the disk may have by the next look.
+      this.entryVersion = this.entry || directory.lazy?.isComplete !== false ? directory.version : -1;
     }
     return this.entry;
   }

@@ -1,3 +1,5 @@
+import type { Lookup } from './lookup.js';
+
 // What is remembered from one call to the next, and when it is forgotten.
 
 /** The most paths that any one memory holds. */
@@ -22,4 +24,23 @@ export function forgetLookups(): void {
 export function forgetDisk(): void {
   forgetLookups();
   if (realDirectories.size > 0) realDirectories.clear();
+}
+
+/** Of the failures, only a directory that is missing in memory can be checked again without a walk. */
+function stillHolds({ failure, place }: Lookup): boolean {
+  return failure === undefined || (failure === 'ENOENT' && !place.isOnDisk && !place.node);
+}
+
+/** The lookup that is remembered for a path, if it still holds. */
+export function recall(lookups: Map<string, Lookup>, path: string): Lookup | undefined {
+  const lookup = lookups.get(path);
+  return lookup && stillHolds(lookup) ? lookup : undefined;
+}
+
+/** Remembers a lookup, if it can be trusted later and for any user. */
+export function remember(lookups: Map<string, Lookup>, path: string, lookup: Lookup): Lookup {
+  if (!lookup.isPublic || !stillHolds(lookup)) return lookup;
+  if (lookups.size >= RECALL_LIMIT) lookups.clear();
+  lookups.set(path, lookup);
+  return lookup;
 }

@@ -9,7 +9,7 @@ import { HOST_RULES, type OsRules } from './os-rules.js';
 import { EXECUTE, permits, permitsAnyone, type User } from './permissions.js';
 import { Place, type Sighting } from './place.js';
 import type { Probe } from './probe.js';
-import { farPaths, generation, realDirectories, RECALL_LIMIT } from './recall.js';
+import { farPaths, generation, realDirectories, recall, RECALL_LIMIT, remember } from './recall.js';
 
 /** The steps of a walk that need permission to search their directory. */
 type Checks = 'all' | 'all but dots' | 'none';
@@ -33,6 +33,8 @@ const REAL_FILE: Sighting = { kind: 'file' };
 export class Resolver {
   /** Lookups that stop short of a final link. A place sees entries come and go, so files do not spoil them. */
   private readonly lookups = new Map<string, Lookup>();
+  /** The lookups that lead into a directory, by its absolute path. */
+  private readonly entrances = new Map<string, Lookup>();
   private generation = generation;
   /** The directory that the remembered relative paths start from. */
   private base: string | undefined = undefined;
@@ -45,8 +47,9 @@ export class Resolver {
       this.generation = generation;
       this.base = base;
       this.lookups.clear();
+      this.entrances.clear();
     }
-    const lookup = this.recall(path) ?? this.resolveAfresh(path);
+    const lookup = recall(this.lookups, path) ?? this.resolveAfresh(path);
     if (lookup.failure !== undefined || follow === 'never') return lookup;
     if (follow === (lookup.ending === 'slash' ? 'unless-slash' : 'if-slash')) return lookup;
     const { parent, name } = lookup.place;
@@ -108,7 +111,7 @@ export class Resolver {
     }
     if (path === '') return { ...lookup, failure: 'ENOENT' };
     if (exceeds(path, rules.maxPathBytes - 1)) return { ...lookup, failure: 'ENAMETOOLONG' };
-    return this.remember(path, lookup);
+    return remember(this.lookups, path, lookup);
   }
 
   /** A process is in its working directory already, whether or not it could get there again. */
@@ -122,29 +125,19 @@ export class Resolver {
     const cut = path.lastIndexOf('/', path.length - 2) + 1;
     const last = path.slice(cut);
     if (cut <= 1 || last === '/') return this.walk(this.atRoot(), path, 'never');
-    const directory = `${path.slice(0, cut)}.`;
-    const start = this.recall(directory) ?? this.remember(directory, this.enter(directory));
+    const directory = path.slice(0, cut - 1);
+    const start = recall(this.entrances, directory) ?? remember(this.entrances, directory, this.enter(directory));
     return this.walk(start, last, 'never');
   }
 
   /** Goes on from the directory above, if that is known and no link led there, so that a descent shares its places. */
   private enter(directory: string): Lookup {
-    const above = directory.slice(0, directory.lastIndexOf('/', directory.length - 3));
-    const known = this.recall(`${above}/.`);
-    if (known?.place.path !== above || known.failure !== undefined) return this.walk(this.atRoot(), directory, 'never');
-    return this.walk(known, directory.slice(above.length + 1), 'never');
-  }
-
-  private recall(path: string): Lookup | undefined {
-    const lookup = this.lookups.get(path);
-    return lookup && stillHolds(lookup) ? lookup : undefined;
-  }
-
-  private remember(path: string, lookup: Lookup): Lookup {
-    if (!lookup.isPublic || !stillHolds(lookup)) return lookup;
-    if (this.lookups.size >= RECALL_LIMIT) this.lookups.clear();
-    this.lookups.set(path, lookup);
-    return lookup;
+    const above = directory.slice(0, directory.lastIndexOf('/'));
+    const known = this.entrances.get(above);
+    if (known?.place.path !== above || known.failure !== undefined) {
+      return this.walk(this.atRoot(), `${directory}/.`, 'never');
+    }
+    return this.walk(known, `${directory.slice(above.length + 1)}/.`, 'never');
   }
 
   private atRoot(): Lookup {
@@ -259,11 +252,6 @@ export class Resolver {
     place.probe = probe;
     if (!probe.isWaypoint) place.probes = place.probes.concat(probe);
   }
-}
-
-/** Of the failures, only a directory that is missing in memory can be checked again without a walk. */
-function stillHolds({ failure, place }: Lookup): boolean {
-  return failure === undefined || (failure === 'ENOENT' && !place.isOnDisk && !place.node);
 }
 
 function marksNamed(marks: readonly Mark[], name: string, directory: Directory | undefined): Mark[] {

@@ -1,4 +1,4 @@
-import { cannotServe, codeOf, Failure, Refusal, refuse, type Request } from './errors.js';
+import { cannotServe, codeOf, Failure, Refusal, refuse, type Request, traced } from './errors.js';
 import type { Host } from './host.js';
 import type { Inode } from './inode.js';
 import { Layer } from './layer.js';
@@ -133,7 +133,7 @@ export class Volume {
     try {
       return work();
     } catch (thrown) {
-      throw this.failureFor(thrown, request).error;
+      throw traced(this.failureFor(thrown, request).error);
     }
   }
 

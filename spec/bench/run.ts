@@ -36,8 +36,9 @@ function loading() {
   );
   const [imported] = timeSteps('mjs', `await import(${path})`);
   const loads = { '--require': preload, 'require, with its exports': preload + exported, import: imported };
-  for (const [way, time] of Object.entries(loads))
+  for (const [way, time] of Object.entries(loads)) {
     report(`${way}: ${time.toFixed(1)} ms (target: under 25)`, time < 25);
+  }
   console.log(`       the first double of a process, registered and read: ${firstDouble.toFixed(1)} ms more`);
 }
 

@@ -62,6 +62,14 @@ describe('delay', function () {
     });
   }
 
+  it('ends at once under a stub of setTimeout that only calls its function', async function () {
+    const { path } = new FileDouble(undefined, 'text').delay('read', 60_000).register(this);
+    const stub = sinon.stub(globalThis, 'setTimeout').callsFake((work) => work());
+    const reading = fs.promises.readFile(path, 'utf8');
+    stub.restore();
+    expect(await reading).to.equal('text');
+  });
+
   it('holds back the effect too, so that a timeout can win', async function () {
     const file = new FileDouble('/d/a', 'old').register(this).delay('write', 5000);
     const writing = fs.promises.appendFile('/d/a', '!');

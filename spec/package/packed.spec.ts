@@ -19,33 +19,39 @@ describe('the packed package', function () {
     expect(entries).to.have.members(['LICENSE', 'README.md', 'dist', 'package.json']);
   });
 
-  it('loads its parts as they are needed, and no other package', function () {
+  it('parses its parts as they are needed, and loads no other package', function () {
     const script = `
-      const loaded = [];
-      const note = () => loaded.push(Object.keys(require.cache).map((file) => file.split('/dist/').pop()));
+      const vm = require('node:vm');
+      const { compileFunction } = vm;
+      const parsed = [[]];
+      vm.compileFunction = (...args) => (parsed[0].push(path.basename(args[2].filename)), compileFunction(...args));
       const library = require('file-doubles');
-      note();
+      parsed.unshift([]);
       const { createScope, FileDouble } = { ...library };
-      note();
+      parsed.unshift([]);
       fs.readFileSync(new FileDouble().register(createScope()).path);
-      note();
-      JSON.stringify(loaded)`;
-    expect(JSON.parse(project.check(process.execPath, '-p', script))).to.deep.equal([
-      ['index.js'],
-      ['index.js', 'parts/api.js'],
-      ['index.js', 'parts/api.js', 'parts/core.js'],
-    ]);
+      JSON.stringify([...parsed.reverse(), Object.keys(require.cache).map((file) => path.basename(file))])`;
+    const [preloaded, exported, used, required] = JSON.parse(project.check(process.execPath, '-p', script));
+    expect({ preloaded, exported, used, required }).to.deep.equal({
+      preloaded: [],
+      exported: ['api.js'],
+      used: ['core.js'],
+      required: ['index.js'],
+    });
   });
 
-  it('loads a part late under a fake file system, with the module cache cleared', function () {
+  it('needs neither its files nor require in the middle of a test', function () {
     const script = `
+      const fs = require('node:fs');
       const { createScope, FakeFilesystem } = require('file-doubles');
+      fs.rmSync('node_modules/file-doubles', { recursive: true });
+      require('node:module')._load = require('node:module').prototype.require = undefined;
+      delete globalThis.Blob;
       const fake = new FakeFilesystem({ tree: { '/a/file': 'text' } }).register(createScope());
-      for (const file of Object.keys(require.cache)) delete require.cache[file];
       fs.cpSync('/a', '/b', { recursive: true });
       fs.renameSync('/b/file', '/b/moved');
-      fake.changes().added.join()`;
-    expect(project.check(process.execPath, '-p', script)).to.equal('b/moved\n');
+      fs.writeSync(1, [fake.changes().added, fs.opendirSync('/b').readSync().name].join());`;
+    expect(packedProject([], { 'main.cjs': script }).check(process.execPath, 'main.cjs')).to.equal('b/moved,moved');
   });
 
   it('loads its core late, whatever has been stubbed by then', function () {
@@ -58,6 +64,12 @@ describe('the packed package', function () {
       new library.FileDouble('/data/a.txt', 'text').register(library.createScope());
       readFile('/data/a.txt', 'utf8').then((text) => console.log(text, fs.readFileSync === fail));`;
     expect(project.write({ 'late.cjs': script }).check(process.execPath, 'late.cjs')).to.equal('text true\n');
+  });
+
+  it('has types under which FileDouble.over can be mapped over paths', function () {
+    const use =
+      "import { FileDouble } from 'file-doubles'; ['a'].map(FileDouble.over); FileDouble.over('a', { at: 'b' });";
+    compile(project, { 'over.mts': use }, '--module', 'node20');
   });
 
   it('has types for its chai plugin', function () {

@@ -61,6 +61,21 @@ describe('under Jest', function () {
     project.expectRun(['reset.test.js'], { passed: 1 });
   });
 
+  it('loads a late part in a concurrent test, after another has ended', function () {
+    const test = `
+      const fs = require('node:fs');
+      const { DirectoryDouble, withDoubles } = require('file-doubles');
+      test.concurrent('ends first', async () => {});
+      test.concurrent('renames', () => withDoubles(async (scope) => {
+        const directory = new DirectoryDouble('/data', { a: 'text' }).register(scope);
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        await fs.promises.rename('/data/a', '/data/b');
+        expect(directory.toTree()).toEqual({ b: 'text' });
+      }));`;
+    project.write('concurrent.test.js', test);
+    project.expectRun(['concurrent.test.js'], { passed: 2 });
+  });
+
   it('stops an early reference, and serves it with setupFiles', function () {
     project.expectPreloadToCure(['--setupFiles=file-doubles', '--']);
   });

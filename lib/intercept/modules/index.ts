@@ -1,17 +1,16 @@
 import type { Volume } from '../../volume/volume.js';
-import { mainProcess } from '../switch.js';
+import { IS_SANDBOXED } from '../switch.js';
 import { evictStale, forgetLatecomers } from './cache.js';
 import { ImportHooks } from './import.js';
 import { serveRequire } from './require.js';
 
 /** Makes doubled files loadable as modules, and keeps none of them past its scope. */
 export class DoubledModules {
-  /** Absent in the sandboxes of Jest and of Vitest's vm pools, which have module systems of their own. */
+  /** Absent in a sandbox, which has a module system of its own. */
   private readonly imports: ImportHooks | undefined;
 
   constructor(private readonly currentVolume: () => Volume | undefined) {
-    const isSandboxed = !(mainProcess instanceof Object);
-    if (isSandboxed) return;
+    if (IS_SANDBOXED) return;
     serveRequire(currentVolume);
     this.imports = new ImportHooks(currentVolume);
   }
