@@ -29,7 +29,7 @@ export interface Stratum {
 /** The live layers of every scope, oldest first. */
 const strata: Stratum[] = [];
 /** The volume that each context sees, until the stack changes. */
-const volumes = new Map<Owner | undefined, Volume | undefined>();
+let volumes = new Map<Owner | undefined, Volume | undefined>();
 let shared: Volume | undefined;
 let contexts: AsyncLocalStorage<Owner> | undefined;
 let openContexts = 0;
@@ -97,7 +97,8 @@ export let version = 0;
 /** Makes a change to the layers, or to a scope's pause or user, take effect. */
 export function restack(): void {
   version++;
-  volumes.clear();
+  // Not `clear`: V8 chains a cleared table to the next, which keeps the files of every test until a full collection.
+  volumes = new Map();
   shared = undefined;
   const isShared = strata.every(({ owner }) => !owner.lineage);
   serveFrom(strata.length > 0 ? currentVolume : undefined, isShared);

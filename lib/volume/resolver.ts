@@ -32,9 +32,9 @@ const REAL_FILE: Sighting = { kind: 'file' };
 /** Walks paths through the layers of claims, the directories in memory and the disk, as one tree. */
 export class Resolver {
   /** Lookups that stop short of a final link. A place sees entries come and go, so files do not spoil them. */
-  private readonly lookups = new Map<string, Lookup>();
+  private lookups = new Map<string, Lookup>();
   /** The lookups that lead into a directory, by its absolute path. */
-  private readonly entrances = new Map<string, Lookup>();
+  private entrances = new Map<string, Lookup>();
   private generation = generation;
   /** The directory that the remembered relative paths start from. */
   private base: string | undefined = undefined;
@@ -46,8 +46,8 @@ export class Resolver {
     if (this.generation !== generation || this.base !== base) {
       this.generation = generation;
       this.base = base;
-      this.lookups.clear();
-      this.entrances.clear();
+      this.lookups = new Map();
+      this.entrances = new Map();
     }
     const lookup = recall(this.lookups, path) ?? this.resolveAfresh(path);
     if (lookup.failure !== undefined || follow === 'never') return lookup;

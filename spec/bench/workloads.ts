@@ -139,7 +139,7 @@ async function main() {
     try {
       prepare?.(fs);
       const takeTurn = await timer(() => run(fs, setUp), result, batch);
-      for (let warmupTime = 200; (await turns.next()).value?.[0] === 'go'; warmupTime = 15) {
+      for (let warmupTime = 500; (await turns.next()).value?.[0] === 'go'; warmupTime = 15) {
         process.send(await takeTurn(warmupTime));
       }
     } finally {
