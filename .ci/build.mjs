@@ -76,13 +76,16 @@ const parts = await bundle(
 
 const [{ exports: names }] = await bundle(MAIN, { format: 'esm' }, { write: false });
 const builtins = [...new Set(parts.flatMap(({ imports }) => imports))].filter((name) => name.startsWith('node:'));
+const sourceOf = (name) => `'./${name}': [__dirname + '/parts/${name}', () => require('./parts/${name}')]`;
 const lines = (items) => items.map((item) => `\n\t${item},`).join('');
 
-await bundle('lib/intercept/parts.ts', {
-  file: 'dist/index.js',
-  postBanner: 'const linker = {};\n(function (exports) {',
-  postFooter: `})(linker);
-const link = linker.linkParts({${lines(parts.map(({ fileName: name }) => `'./${name}': [__dirname + '/parts/${name}', () => require('./parts/${name}')]`))}
+await bundle('lib/intercept/parts.ts', { file: 'dist/parts/linker.js' });
+
+// Short, since an `import` has Node scan all of it for the names of its exports.
+fs.writeFileSync(
+  'dist/index.js',
+  `'use strict';
+const link = require('./parts/linker.js').linkParts({${lines(parts.map(({ fileName }) => sourceOf(fileName)))}
 }, {${lines(builtins.map((name) => `'${name}': require('${name}')`))}
 });
 Object.defineProperty(exports, '__esModule', { value: true });
@@ -92,7 +95,7 @@ for (const name of ${JSON.stringify(names)}) {
 // Never run. It tells Node which names can be imported.
 0 && (module.exports = { ${names.join(', ')} });
 `,
-});
+);
 
 // Checking types is the job of `npm run typecheck`.
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -36,7 +36,7 @@ describe('the packed package', function () {
       preloaded: [],
       exported: ['api.js'],
       used: ['core.js'],
-      required: ['index.js'],
+      required: ['index.js', 'linker.js'],
     });
   });
 
