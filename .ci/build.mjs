@@ -14,8 +14,8 @@ const SWITCH = path.resolve('lib/intercept/switch.ts');
  */
 const PARTS = {
   api: `index content/content content/memory-limit content/size scope/context scope/scope scope/with-doubles
-    doubles/attributes doubles/directory-double doubles/double doubles/fake-filesystem.ts doubles/file-double doubles/patch doubles/sweep
-    doubles/symlink-double doubles/validation`,
+    doubles/attributes doubles/directory-double doubles/double doubles/fake-filesystem.ts doubles/file-double
+    doubles/patch doubles/sweep doubles/symlink-double doubles/validation`,
   copies: 'node-fs/calls/copy-',
   handles: 'node-fs/blob node-fs/dir.ts',
   moves: 'volume/mirror volume/moves volume/tree',
@@ -31,7 +31,7 @@ function partOf(file) {
 }
 
 /** Builds `input`. Packages stay outside, and so do the files that `outside` gives another name. */
-async function bundle(input, output, { outside = {}, plugins = [], ...options } = {}) {
+async function bundle(input, output, { outside = {}, ...options } = {}) {
   const leaveOut = {
     name: 'leave-out',
     resolveId(specifier, importer) {
@@ -44,7 +44,7 @@ async function bundle(input, output, { outside = {}, plugins = [], ...options } 
   const result = await build({
     input,
     platform: 'node',
-    plugins: [...plugins, leaveOut],
+    plugins: [leaveOut],
     makeAbsoluteExternalsRelative: false,
     transform: { target: 'node20.19' },
     ...options,

@@ -1,7 +1,7 @@
 import timers from 'node:timers';
 import { compileFunction } from 'node:vm';
 import * as theSwitch from './switch.js';
-import { bypass, callReal, hub, IS_SANDBOXED, mainProcess } from './switch.js';
+import { bypass, callReal, type Fn, hub, IS_SANDBOXED, mainProcess } from './switch.js';
 
 // Most of the time that loading takes is spent parsing, so the build cuts the library into parts. The entry point only
 // installs the switch. The first use of an export reads all the parts, and each is parsed when it is first needed.
@@ -69,10 +69,8 @@ function fetchPart([file, requirePart]: Source): () => Part {
   }
   return () => {
     const module: { exports?: Part } = {};
-    Reflect.apply(compileFunction(bytes.toString(), ['module', '__filename'], { filename: file }), undefined, [
-      module,
-      file,
-    ]);
+    const parsed = compileFunction(bytes.toString(), ['module', '__filename'], { filename: file }) as Fn;
+    parsed(module, file);
     return module.exports!;
   };
 }

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { ReadStream, WriteStream } from 'node:fs';
 import type { Interface } from 'node:readline';
 import { isUint8Array } from 'node:util/types';
-import { systemCallError } from '../volume/errors.js';
+import { systemCallError, traced } from '../volume/errors.js';
 import type { Args } from './call.js';
 import { servePromise } from './forms.js';
 import { codedError, wrongType } from './node-errors.js';
@@ -188,7 +188,7 @@ export class FileHandle extends EventEmitter {
     const args = [this.#fd, ...rest];
     const found = route(call, undefined, args);
     if (this.#fd === -1) return Promise.reject(Object.assign(codedError('EBADF', 'file closed'), { syscall: name }));
-    if (!found) return Promise.reject(systemCallError('EBADF', { syscall: name }));
+    if (!found) return Promise.reject(traced(systemCallError('EBADF', { syscall: name })));
     const result = servePromise(
       { call, form: 'promise', name: REHEARSED_BY_PATH[name] ?? `${name}Sync` },
       found,

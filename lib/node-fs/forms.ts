@@ -1,3 +1,4 @@
+import { traced } from '../volume/errors.js';
 import type { Volume } from '../volume/volume.js';
 import { type Args, type Call, holds, type Variant } from './call.js';
 import { abortError } from './node-errors.js';
@@ -60,7 +61,7 @@ export function servePromise(variant: Variant, found: Route, given: Args): Promi
   const { call, name } = variant;
   if (found.isDetour) {
     return (platform.callReal(name, found.args) as Promise<unknown>).catch((error: unknown) => {
-      throw respelled(error, call, given);
+      throw traced(respelled(error, call, given));
     });
   }
   return new Promise((resolve, reject) => {
