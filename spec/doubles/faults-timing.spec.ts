@@ -64,7 +64,11 @@ describe('delay', function () {
 
   it('ends at once under a stub of setTimeout that only calls its function', async function () {
     const { path } = new FileDouble(undefined, 'text').delay('read', 60_000).register(this);
-    const stub = sinon.stub(globalThis, 'setTimeout').callsFake((work) => work());
+    // In a sandbox of its own: sinon.restore() would put the fake clock's function back a second time.
+    const stub = sinon
+      .createSandbox()
+      .stub(globalThis, 'setTimeout')
+      .callsFake((work) => work());
     const reading = fs.promises.readFile(path, 'utf8');
     stub.restore();
     expect(await reading).to.equal('text');
