@@ -131,7 +131,11 @@ describe('conformance: permissions', () => {
       const setting = { ...user, tree };
       compareCalls('readFile', eachOf(['~/secret', '~/way']), setting);
       compareCalls('writeFile', eachOf(['~/secret', '~/sealed/new'], 'x'), setting);
-      compareCalls('readdir', [['~/shut'], ['~', { recursive: true }]], setting);
+      compareCalls('readdir', [['~/shut']], setting);
+      compareCalls('readdir', [['~', { recursive: true }]], { ...setting, forms: ['sync'] });
+      // Node 26 lists directories side by side, so of two that fail, either may be the first.
+      const unraced = parseInt(process.versions.node) >= 26 ? { ...tree, void: directory({}) } : tree;
+      compareCalls('readdir', [['~', { recursive: true }]], { ...user, tree: unraced, forms: ['callback', 'promise'] });
       compareCalls('realpath', [['~/way']], setting);
       compareCalls(
         'mkdir',
