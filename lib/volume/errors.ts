@@ -102,6 +102,12 @@ export class Failure {
   }
 }
 
+/** The result of a system call, unless it failed. */
+export function orThrow<T>(outcome: T | Failure): T {
+  if (outcome instanceof Failure) throw outcome.error;
+  return outcome;
+}
+
 /** The `code` of anything thrown, if it has one. */
 export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;

@@ -1,4 +1,4 @@
-import { cannotServe, codeOf, Failure, Refusal, refuse, type Request, traced } from './errors.js';
+import { cannotServe, codeOf, Failure, orThrow, Refusal, refuse, type Request, traced } from './errors.js';
 import type { Host } from './host.js';
 import type { Inode } from './inode.js';
 import { Layer } from './layer.js';
@@ -116,16 +116,19 @@ export class Volume {
 
   /** Like `tryOut`, but a failure is thrown. */
   perform<T>(attempt: Attempt, body: (length: number) => T | Refusal): T {
-    const outcome = this.tryOut(attempt, body);
-    if (outcome instanceof Failure) throw outcome.error;
-    return outcome;
+    return orThrow(this.tryOut(attempt, body));
   }
 
-  /** Performs an operation on the inode at a path, which must exist. */
-  performOn<T>(operation: Operation, request: PathRequest, follow: Follow, body: (node: Inode, place: Place) => T): T {
+  /** Tries out an operation on the inode at a path, which must exist. */
+  tryOn<T>(operation: Operation, request: PathRequest, follow: Follow, body: InodeWork<T>): T | Failure {
     const lookup = this.resolve(request.path, follow);
     const attempt = attemptOn(operation, lookup, request);
-    return this.perform(attempt, () => absenceAt(lookup) ?? body(existingNode(lookup), lookup.place));
+    return this.tryOut(attempt, () => absenceAt(lookup) ?? body(existingNode(lookup), lookup.place));
+  }
+
+  /** Like `tryOn`, but a failure is thrown. */
+  performOn<T>(operation: Operation, request: PathRequest, follow: Follow, body: InodeWork<T>): T {
+    return orThrow(this.tryOn(operation, request, follow, body));
   }
 
   /** Runs `work`, which is no operation of its own, and reports a refusal as the failure of `request`. */
@@ -146,6 +149,8 @@ export class Volume {
     return new Failure(errorCodes[`${request.syscall} ${code}`] ?? errorCodes[code] ?? code, request, false);
   }
 }
+
+type InodeWork<T> = (node: Inode, place: Place) => T;
 
 /** A system call on one path. */
 export interface PathRequest extends Request {

@@ -1,5 +1,5 @@
 import { makeSymlink, readLink, removeDirectory, tryMakeDirectory, unlink } from '../../volume/entries.js';
-import { type Failure, isSystemCallError, reportAs, systemCallError } from '../../volume/errors.js';
+import { type Failure, isSystemCallError, orThrow, reportAs, systemCallError } from '../../volume/errors.js';
 import { link, rename } from '../../volume/moves.js';
 import type { Args, Calls, Context } from '../call.js';
 import { type Mode, parseMode } from '../flags.js';
@@ -67,8 +67,7 @@ export const ENTRY_CALLS: Calls = {
       const { recursive, mode } =
         typeof options === 'object' ? (options ?? {}) : { recursive: false, mode: modeIn(options) };
       if (!recursive) {
-        const failure = tryMakeDirectory(context.volume, path, parseMode(mode, 0o777));
-        if (failure) throw failure.error;
+        orThrow(tryMakeDirectory(context.volume, path, parseMode(mode, 0o777)));
         return;
       }
       const make = (): string | undefined => makeDirectories(context, path, parseMode(mode, 0o777));

@@ -1,6 +1,6 @@
 import { isDate } from 'node:util/types';
 import { changeMode, changeOwner, changeTimes, checkAccess, type Subject } from '../../volume/attributes.js';
-import { Failure, refuse } from '../../volume/errors.js';
+import { Failure, orThrow, refuse } from '../../volume/errors.js';
 import type { Follow } from '../../volume/lookup.js';
 import type { Operation } from '../../volume/operation.js';
 import { absenceAt, attemptOn, existingNode } from '../../volume/volume.js';
@@ -35,6 +35,7 @@ function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
     passesUndefined: true,
     run({ volume, form }, path: string, options?: StatOptions | null) {
       if (form !== 'sync' && STAT_SIGNAL) throwIfAborted(options?.signal);
+      // As `tryOn` does, without its second closure, which would add a sixth to the commonest call.
       const lookup = volume.resolve(path, follow);
       const outcome = volume.tryOut(
         attemptOn('stat', lookup, { syscall, path }),
@@ -49,11 +50,9 @@ function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
 }
 
 function tryAccess({ volume }: Context, path: string, mode: number): Failure | undefined {
-  const lookup = volume.resolve(path, 'always');
-  return volume.tryOut(attemptOn('access', lookup, { syscall: 'access', path }), () => {
-    const absence = absenceAt(lookup);
-    if (!absence) checkAccess({ volume, place: lookup.place, node: existingNode(lookup) }, mode);
-    return absence;
+  return volume.tryOn('access', { syscall: 'access', path }, 'always', (node, place) => {
+    checkAccess({ volume, place, node }, mode);
+    return undefined;
   });
 }
 
@@ -133,10 +132,7 @@ export const METADATA_CALLS: Calls = {
     paths: [0],
     operations: ['access'],
     params: [plain.routed, plain.optional(plain.integer(0, 7))],
-    run(context, path: string, mode?: number | null) {
-      const failure = tryAccess(context, path, Math.trunc(mode ?? 0));
-      if (failure) throw failure.error;
-    },
+    run: (context, path: string, mode?: number | null) => orThrow(tryAccess(context, path, Math.trunc(mode ?? 0))),
   },
   ...attributeCalls('chmod', 'chmod', [plain.mode], (subject, mode: Mode) => changeMode(subject, parseMode(mode, 0))),
   ...attributeCalls('chown', 'chown', [plain.id, plain.id], changeOwner),
