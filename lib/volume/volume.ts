@@ -185,7 +185,7 @@ export function placeInMemory(lookup: Lookup): Place {
 const ABSENCE = new Refusal('ENOENT');
 
 /** The refusal for a lookup that found nothing in memory. For any other outcome, ask `existingNode`. */
-export function absenceAt({ place, failure }: Lookup): Refusal | undefined {
+function absenceAt({ place, failure }: Lookup): Refusal | undefined {
   if (failure !== undefined) return failure === 'ENOENT' ? ABSENCE : undefined;
   return place.node || place.isOnDisk || exceeds(place.name) ? undefined : ABSENCE;
 }

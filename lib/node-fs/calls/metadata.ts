@@ -3,7 +3,6 @@ import { changeMode, changeOwner, changeTimes, checkAccess, type Subject } from 
 import { Failure, orThrow, refuse } from '../../volume/errors.js';
 import type { Follow } from '../../volume/lookup.js';
 import type { Operation } from '../../volume/operation.js';
-import { absenceAt, attemptOn, existingNode } from '../../volume/volume.js';
 import type { Call, Calls, Context } from '../call.js';
 import { fileOf } from '../descriptors.js';
 import { type Mode, parseMode } from '../flags.js';
@@ -35,11 +34,8 @@ function statCall(syscall: 'stat' | 'lstat', follow: Follow): Call {
     passesUndefined: true,
     run({ volume, form }, path: string, options?: StatOptions | null) {
       if (form !== 'sync' && STAT_SIGNAL) throwIfAborted(options?.signal);
-      // As `tryOn` does, without its second closure, which would add a sixth to the commonest call.
-      const lookup = volume.resolve(path, follow);
-      const outcome = volume.tryOut(
-        attemptOn('stat', lookup, { syscall, path }),
-        () => absenceAt(lookup) ?? statsOf(lookup.place, existingNode(lookup), options?.bigint),
+      const outcome = volume.tryOn('stat', { syscall, path }, follow, (node, place) =>
+        statsOf(place, node, options?.bigint),
       );
       if (!(outcome instanceof Failure)) return outcome;
       const mayBeMissing = options?.throwIfNoEntry === false && (form === 'sync' || hasAsyncOptions);
